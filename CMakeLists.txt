@@ -1,0 +1,29 @@
+cmake_minimum_required(VERSION 3.21)
+project(
+  enskog
+  VERSION 0.1.0
+  DESCRIPTION "A lattice Boltzmann solver that lifts density and velocity onto the slow manifold"
+  LANGUAGES C CXX)
+
+option(ENSKOG_BUILD_PROGRAM "Build the enskog program" ${PROJECT_IS_TOP_LEVEL})
+option(ENSKOG_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(ENSKOG_WARNINGS_AS_ERRORS "Fail on compiler warnings in the source" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/Dependencies.cmake)
+include(cmake/Layers.cmake)
+
+add_subdirectory(src)
+
+if(ENSKOG_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

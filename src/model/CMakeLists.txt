@@ -1,0 +1,1 @@
+enskog_layer(model SOURCES model.cpp)

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+#include "enskog/model/model.hpp"
+
+namespace enskog {
+
+/// The words that options and files use for an enumeration, in the order of its values.
+template <class Enum>
+inline constexpr std::array<std::string_view, 0> names{};
+
+template <>
+inline constexpr std::array<std::string_view, 7> names<VelocitySet>{
+    "D1Q3", "D2Q5", "D2Q9", "D3Q7", "D3Q15", "D3Q19", "D3Q27"};
+template <>
+inline constexpr std::array<std::string_view, 4> names<Equilibrium>{"quadratic", "incompressible",
+                                                                    "linear", "diffusion"};
+template <>
+inline constexpr std::array<std::string_view, 3> names<Collision>{"bgk", "trt", "regularized"};
+
+template <class Enum>
+constexpr std::string_view name(Enum value) {
+  return names<Enum>.at(static_cast<std::size_t>(value));
+}
+
+/// The value that a word names, in any letter case.
+template <class Enum>
+std::optional<Enum> named(std::string_view word) {
+  const auto same = [](unsigned char a, unsigned char b) {
+    return std::tolower(a) == std::tolower(b);
+  };
+  for (std::size_t i = 0; i < names<Enum>.size(); ++i) {
+    const std::string_view known = names<Enum>[i];
+    if (std::equal(word.begin(), word.end(), known.begin(), known.end(), same)) {
+      return static_cast<Enum>(i);
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace enskog

@@ -1,0 +1,1 @@
+enskog_layer(parallel SOURCES collective.cpp decomposition.cpp field.cpp padded_field.cpp)

@@ -1,0 +1,173 @@
+#include "enskog/parallel/decomposition.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <vector>
+
+#include "parallel/collective.hpp"
+#include "parallel/cuts.hpp"
+#include "parallel/indexing.hpp"
+
+namespace enskog {
+namespace {
+
+std::shared_ptr<const MPI_Comm> duplicate(MPI_Comm comm) {
+  int initialised = 0;
+  MPI_Initialized(&initialised);
+  if (initialised == 0) throw input_error("MPI is not initialised: call MPI_Init first");
+  const std::shared_ptr<MPI_Comm> copy(new MPI_Comm(MPI_COMM_NULL), [](MPI_Comm* owned) {
+    const std::unique_ptr<MPI_Comm> storage(owned);
+    int finalised = 0;
+    MPI_Finalized(&finalised);
+    if (finalised == 0) MPI_Comm_free(owned);
+  });
+  MPI_Comm_dup(comm, copy.get());
+  return copy;
+}
+
+void check_grid(int dimension, const Index3& size) {
+  if (dimension < 1 || dimension > 3) throw input_error("a grid has 1, 2 or 3 dimensions");
+  for (int axis = 0; axis < 3; ++axis) {
+    if (size[axis] < 1 || (axis >= dimension && size[axis] != 1)) {
+      throw input_error(size_text(size, 3), " is not the size of a ", dimension, "D grid");
+    }
+  }
+  if (1.0 * size[0] * size[1] * size[2] > 1e15) {
+    throw input_error("a grid of ", size_text(size, dimension), " nodes is beyond any memory");
+  }
+}
+
+std::size_t slot(const Index3& side) { return all_sides.index(side[0] + 1, side[1] + 1, side[2] + 1); }
+
+std::size_t cell_index(const Index3& cell, const Index3& parts) {
+  return Box{{}, parts}.index(wrap(cell[0], parts[0]), wrap(cell[1], parts[1]),
+                              wrap(cell[2], parts[2]));
+}
+
+/// Where boxes begin along an axis, and the grid's end.
+std::vector<int> cuts_of(const std::vector<Box>& boxes, int axis, int size) {
+  std::vector<int> cuts{0, size};
+  for (const Box& box : boxes) cuts.push_back(box.offset[axis]);
+  std::sort(cuts.begin(), cuts.end());
+  cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+  return cuts;
+}
+
+}  // namespace
+
+Index3 Box::position(std::size_t node) const {
+  Index3 result{};
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto length = static_cast<std::size_t>(extent[axis]);
+    result[axis] = offset[axis] + static_cast<int>(node % length);
+    node /= length;
+  }
+  return result;
+}
+
+Index3 choose_parts(int ranks, int dimension, const Index3& size) {
+  // The cost of a box in node updates. A node on a cut face costs about four more. A cut across x
+  // splits the rows that the kernel works on, and rules out several steps per sweep.
+  const auto cost = [&](const Index3& parts) {
+    double nodes = 1.0;
+    double factor = parts[0] > 1 ? 2.0 : 1.0;
+    for (int axis = 0; axis < 3; ++axis) {
+      const int extent = ((size[axis] - 1) / parts[axis]) + 1;
+      nodes *= extent;
+      if (parts[axis] > 1) factor += 8.0 / extent;
+    }
+    return nodes * factor;
+  };
+  Index3 best{0, 0, 0};
+  double lowest = std::numeric_limits<double>::infinity();
+  for (int x = 1; x <= std::min(ranks, size[0]); ++x) {
+    if (ranks % x != 0) continue;
+    for (int y = 1; y <= std::min(ranks / x, size[1]); ++y) {
+      const Index3 parts{x, y, ranks / x / y};
+      if (x * y * parts[2] == ranks && parts[2] <= size[2] && cost(parts) < lowest) {
+        best = parts;
+        lowest = cost(parts);
+      }
+    }
+  }
+  if (best[0] == 0) {
+    throw input_error("a grid of ", size_text(size, dimension), " nodes cannot be cut into ", ranks,
+                      " boxes, one per rank: use fewer ranks");
+  }
+  return best;
+}
+
+Decomposition::Decomposition(MPI_Comm comm, int dimension, Index3 size)
+    : comm_(duplicate(comm)), dimension_(dimension), size_(size) {
+  check_grid(dimension, size);
+  parts_ = choose_parts(size_of(comm), dimension, size);
+  const Index3 cell = Box{{}, parts_}.position(static_cast<std::size_t>(rank()));
+  for (int axis = 0; axis < 3; ++axis) {
+    thinnest_[axis] = size[axis] / parts_[axis];
+    const int thicker = size[axis] % parts_[axis];
+    local_.offset[axis] = (cell[axis] * thinnest_[axis]) + std::min(cell[axis], thicker);
+    local_.extent[axis] = thinnest_[axis] + (cell[axis] < thicker ? 1 : 0);
+  }
+  for_each_position(all_sides, [&](const Index3& side) {
+    neighbours_[slot(side)] = static_cast<int>(cell_index(cell + side, parts_));
+  });
+}
+
+Decomposition::Decomposition(MPI_Comm comm, int dimension, Index3 size, const Box& local)
+    : comm_(duplicate(comm)), dimension_(dimension), size_(size), local_(local) {
+  check_grid(dimension, size);
+  std::vector<Box> boxes(static_cast<std::size_t>(size_of(comm)));
+  MPI_Allgather(&local, sizeof(Box), MPI_BYTE, boxes.data(), sizeof(Box), MPI_BYTE, *comm_);
+  const auto refuse = [&] {
+    return input_error("the ranks' boxes must fill the ", size_text(size, dimension),
+                       " grid once, none empty, with cuts that run straight through it");
+  };
+
+  std::vector<Index3> cells(boxes.size());
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::vector<int> cuts = cuts_of(boxes, axis, size[axis]);
+    if (cuts.front() != 0 || cuts.back() != size[axis]) throw refuse();
+    parts_[axis] = static_cast<int>(cuts.size()) - 1;
+    thinnest_[axis] = size[axis];
+    for (std::size_t owner = 0; owner < boxes.size(); ++owner) {
+      const Box& box = boxes[owner];
+      const auto end = std::upper_bound(cuts.begin(), cuts.end(), box.offset[axis]);
+      if (end == cuts.end() || *end != box.offset[axis] + box.extent[axis]) throw refuse();
+      cells[owner][axis] = static_cast<int>(end - cuts.begin()) - 1;
+      thinnest_[axis] = std::min(thinnest_[axis], box.extent[axis]);
+    }
+  }
+  if (Box{{}, parts_}.nodes() != boxes.size()) throw refuse();
+
+  std::vector<int> owners(boxes.size(), -1);
+  for (std::size_t owner = 0; owner < boxes.size(); ++owner) {
+    owners[cell_index(cells[owner], parts_)] = static_cast<int>(owner);
+  }
+  if (std::count(owners.begin(), owners.end(), -1) != 0) throw refuse();
+  const Index3 cell = cells[static_cast<std::size_t>(rank())];
+  for_each_position(all_sides, [&](const Index3& side) {
+    neighbours_[slot(side)] = owners[cell_index(cell + side, parts_)];
+  });
+}
+
+Decomposition Decomposition::refined(int factor) const {
+  Decomposition fine = *this;
+  for (int axis = 0; axis < dimension_; ++axis) {
+    if (factor < 1 || size_[axis] > std::numeric_limits<int>::max() / factor) {
+      throw input_error("a grid of ", size_text(size_, dimension_), " nodes cannot be refined by ",
+                        factor);
+    }
+    fine.size_[axis] *= factor;
+    fine.local_.offset[axis] *= factor;
+    fine.local_.extent[axis] *= factor;
+    fine.thinnest_[axis] *= factor;
+  }
+  check_grid(dimension_, fine.size_);
+  return fine;
+}
+
+int Decomposition::rank() const { return rank_of(*comm_); }
+
+int Decomposition::neighbour(const Index3& side) const { return neighbours_.at(slot(side)); }
+
+}  // namespace enskog

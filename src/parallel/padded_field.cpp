@@ -1,0 +1,87 @@
+#include "parallel/padded_field.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include "parallel/collective.hpp"
+#include "parallel/indexing.hpp"
+
+namespace enskog {
+
+PaddedField::PaddedField(const Decomposition& grid, int components, int width)
+    : grid_(grid), box_{{0, 0, 0}, grid.local().extent} {
+  for (int axis = 0; axis < grid.dimension(); ++axis) {
+    box_.offset[axis] = -width;
+    box_.extent[axis] += 2 * width;
+  }
+  agree(grid.comm(), [&] { values_ = Field(components, box_.nodes()); });
+}
+
+PaddedField::PaddedField(const Decomposition& grid, const Field& field, int width)
+    : PaddedField(grid, field.components(), width) {
+  const Box own{{0, 0, 0}, grid.local().extent};
+  for (int component = 0; component < components(); ++component) {
+    for_each_row(own, [&](int y, int z) {
+      std::copy_n(&field[component][own.index(0, y, z)], own.extent[0], at(component, {0, y, z}));
+    });
+  }
+  exchange();
+}
+
+PaddedField::PaddedField(const Decomposition& grid, std::span<const std::uint8_t> solid, int width)
+    : PaddedField(grid, 1, width) {
+  if (!solid.empty()) {
+    for_each_node(grid, [&](std::size_t node, const Index3& position) {
+      *at(0, position) = solid[node] != 0 ? 1.0 : 0.0;
+    });
+  }
+  exchange();
+}
+
+// Axis by axis, so that later axes carry the corners. A halo wider than the thinnest box takes
+// several rounds, each passing on what the last one brought.
+void PaddedField::exchange() {
+  Box filled{{0, 0, 0}, grid_.local().extent};
+  for (int axis = 0; axis < grid_.dimension(); ++axis) {
+    const int width = -box_.offset[axis];
+    const int extent = filled.extent[axis];
+    for (int done = 0; done < width;) {
+      const int count = std::min(width - done, grid_.thinnest()[axis]);
+      const auto layers = [&](int first) {
+        Box box = filled;
+        box.offset[axis] = first;
+        box.extent[axis] = count;
+        return box;
+      };
+      shift_layers(layers(extent - done - count), layers(-done - count), axis, 1);
+      shift_layers(layers(done), layers(extent + done), axis, -1);
+      done += count;
+    }
+    filled.offset[axis] = box_.offset[axis];
+    filled.extent[axis] = box_.extent[axis];
+  }
+}
+
+void PaddedField::shift_layers(const Box& from, const Box& to, int axis, int direction) {
+  const int length = from.extent[0];
+  std::vector<double> buffer(from.nodes());
+  for (int component = 0; component < components(); ++component) {
+    double* next = buffer.data();
+    for_each_row(from, [&](int y, int z) {
+      next = std::copy_n(at(component, {from.offset[0], y, z}), length, next);
+    });
+    if (grid_.parts()[axis] > 1) {
+      MPI_Sendrecv_replace(buffer.data(), static_cast<int>(buffer.size()), MPI_DOUBLE,
+                           grid_.neighbour(along(axis, direction)), 0,
+                           grid_.neighbour(along(axis, -direction)), 0, grid_.comm(),
+                           MPI_STATUS_IGNORE);
+    }
+    next = buffer.data();
+    for_each_row(to, [&](int y, int z) {
+      std::copy_n(next, length, at(component, {to.offset[0], y, z}));
+      next += length;
+    });
+  }
+}
+
+}  // namespace enskog

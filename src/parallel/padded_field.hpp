@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "enskog/parallel/decomposition.hpp"
+#include "enskog/parallel/field.hpp"
+
+namespace enskog {
+
+/// A field over a rank's box and a halo around it, for stencils. The halo may be wider than a
+/// neighbour's box, or than the whole periodic grid.
+class PaddedField {
+ public:
+  /// Zeros. Collective.
+  PaddedField(const Decomposition& grid, int components, int width);
+  /// A copy with its halo filled. Collective.
+  PaddedField(const Decomposition& grid, const Field& field, int width);
+  /// 1 at solid nodes and 0 elsewhere; an empty mask means no solid node. Collective.
+  PaddedField(const Decomposition& grid, std::span<const std::uint8_t> solid, int width);
+
+  /// Fills the halo, corners included, from the ranks' own nodes. Collective.
+  void exchange();
+
+  [[nodiscard]] int components() const { return values_.components(); }
+
+  /// The distance in memory between two nodes that lie `shift` apart.
+  [[nodiscard]] std::ptrdiff_t offset(const Index3& shift) const {
+    return shift[0] + (box_.extent[0] * (shift[1] + (std::ptrdiff_t{box_.extent[1]} * shift[2])));
+  }
+
+  /// Positions count from the corner of the rank's own box, so they are negative in the halo.
+  [[nodiscard]] double* at(int component, const Index3& position) {
+    return values_[component].data() + offset(position) - offset(box_.offset);
+  }
+  [[nodiscard]] const double* at(int component, const Index3& position) const {
+    return values_[component].data() + offset(position) - offset(box_.offset);
+  }
+
+ private:
+  void shift_layers(const Box& from, const Box& to, int axis, int direction);
+
+  Decomposition grid_;
+  Box box_;
+  Field values_;
+};
+
+}  // namespace enskog

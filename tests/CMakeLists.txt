@@ -1,0 +1,29 @@
+find_package(GTest REQUIRED CONFIG)
+
+# Tests may run as root, and on fewer cores than ranks.
+set(ENSKOG_TEST_ENVIRONMENT
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_MCA_hwloc_base_binding_policy=none OPENBLAS_NUM_THREADS=1)
+
+add_subdirectory(support)
+
+# enskog_test(NAME SOURCES ... [RANKS 1 2 3 4] [LIBRARIES ...])
+# One GoogleTest program, run under MPI once per rank count.
+function(enskog_test name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;RANKS;LIBRARIES" ${ARGN})
+  if(NOT ARG_RANKS)
+    set(ARG_RANKS 1 2 3 4)
+  endif()
+  add_executable(${name}_test ${ARG_SOURCES})
+  target_link_libraries(${name}_test PRIVATE test_main ${ARG_LIBRARIES})
+  foreach(ranks IN LISTS ARG_RANKS)
+    add_test(NAME ${name}.np${ranks} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
+                                             $<TARGET_FILE:${name}_test>)
+    set_tests_properties(${name}.np${ranks} PROPERTIES ENVIRONMENT "${ENSKOG_TEST_ENVIRONMENT}"
+                                                       PROCESSORS ${ranks} TIMEOUT 900)
+  endforeach()
+endfunction()
+
+add_subdirectory(parallel)
+add_subdirectory(model)

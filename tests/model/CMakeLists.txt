@@ -1,0 +1,1 @@
+enskog_test(model SOURCES model_test.cpp RANKS 1)

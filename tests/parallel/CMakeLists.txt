@@ -1,0 +1,1 @@
+enskog_test(parallel SOURCES parallel_test.cpp)
