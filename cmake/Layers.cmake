@@ -4,6 +4,10 @@ function(enskog_configure target)
                                               "${PROJECT_SOURCE_DIR}/src")
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
                                            $<$<BOOL:${ENSKOG_WARNINGS_AS_ERRORS}>:-Werror>)
+  # GCC 12 reports overlaps that do not exist inside std::string (GCC bug 105329).
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    target_compile_options(${target} PRIVATE -Wno-restrict)
+  endif()
 endfunction()
 
 # enskog_layer(NAME SOURCES ... [HIDES libraries...])

@@ -8,3 +8,10 @@ set_target_properties(enskog PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINA
 # Each layer uses only the ones before it.
 add_subdirectory(parallel)
 add_subdirectory(model)
+add_subdirectory(lattice)
+add_subdirectory(solvers)
+add_subdirectory(lifting)
+add_subdirectory(io)
+if(ENSKOG_BUILD_PROGRAM)
+  add_subdirectory(cli)
+endif()

@@ -33,10 +33,19 @@ struct Stencil {
 
 /// Every direction that fits the dimension and has a weight.
 constexpr Stencil make_stencil(int dimension, std::array<double, 4> weight) {
-  constexpr std::array<Index3, 13> half{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1},                 //
-                                         {1, 1, 0}, {1, -1, 0}, {1, 0, 1}, {1, 0, -1},    //
-                                         {0, 1, 1}, {0, 1, -1},                           //
-                                         {1, 1, 1}, {1, 1, -1}, {1, -1, 1}, {1, -1, -1}}};
+  constexpr std::array<Index3, 13> half{{{1, 0, 0},
+                                         {0, 1, 0},
+                                         {0, 0, 1},  //
+                                         {1, 1, 0},
+                                         {1, -1, 0},
+                                         {1, 0, 1},
+                                         {1, 0, -1},  //
+                                         {0, 1, 1},
+                                         {0, 1, -1},  //
+                                         {1, 1, 1},
+                                         {1, 1, -1},
+                                         {1, -1, 1},
+                                         {1, -1, -1}}};
   Stencil stencil{dimension, 1, {}, weight};
   for (const int sign : {1, -1}) {
     for (const auto& [x, y, z] : half) {

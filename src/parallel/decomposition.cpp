@@ -37,7 +37,9 @@ void check_grid(int dimension, const Index3& size) {
   }
 }
 
-std::size_t slot(const Index3& side) { return all_sides.index(side[0] + 1, side[1] + 1, side[2] + 1); }
+std::size_t slot(const Index3& side) {
+  return all_sides.index(side[0] + 1, side[1] + 1, side[2] + 1);
+}
 
 std::size_t cell_index(const Index3& cell, const Index3& parts) {
   return Box{{}, parts}.index(wrap(cell[0], parts[0]), wrap(cell[1], parts[1]),

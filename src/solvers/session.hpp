@@ -8,8 +8,8 @@
 namespace enskog {
 
 /// Keeps PETSc initialised while it lives, without PETSc's signal handlers or option files. If the
-/// caller, or an enclosing session, has initialised PETSc, it leaves that as it is. Each solve opens
-/// one; a program opens one around its work to pass options. Collective.
+/// caller, or an enclosing session, has initialised PETSc, it leaves that as it is. Each solve
+/// opens one; a program opens one around its work to pass options. Collective.
 class PetscSession {
  public:
   explicit PetscSession(MPI_Comm comm, const std::vector<std::string>& options = {});

@@ -24,9 +24,9 @@ TEST(VelocitySets, MatchTheirNamesAndAreIsotropic) {
   for (const auto word : names<VelocitySet>) {
     const auto lattice = named<VelocitySet>(word).value_or(VelocitySet::d1q3);
     const Model model{.lattice = lattice, .equilibrium = default_equilibrium(lattice)};
-    EXPECT_EQ("D" + std::to_string(dimension(lattice)) + "Q" +
-                  std::to_string(velocities(lattice).size()),
-              word);
+    EXPECT_EQ(
+        "D" + std::to_string(dimension(lattice)) + "Q" + std::to_string(velocities(lattice).size()),
+        word);
     EXPECT_NEAR(moment(model, {0, 0, 0}), 1.0, 1e-15);
     EXPECT_NEAR(moment(model, {1, 0, 0}), 0.0, 1e-15);
     EXPECT_NEAR(moment(model, {2, 0, 0}), sound_speed_squared(model), 1e-15);

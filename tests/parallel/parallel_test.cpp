@@ -18,14 +18,16 @@ double label(const Decomposition& grid, const Index3& local) {
 
 void expect_periodic_halo(const Decomposition& grid, int width) {
   Field field(1, grid.local().nodes());
-  for_each_node(grid, [&](std::size_t node, const Index3& at) { field[0][node] = label(grid, at); });
+  for_each_node(grid,
+                [&](std::size_t node, const Index3& at) { field[0][node] = label(grid, at); });
   const PaddedField padded(grid, field, width);
   Box whole{{}, grid.local().extent};
   for (int axis = 0; axis < grid.dimension(); ++axis) {
     whole.offset[axis] = -width;
     whole.extent[axis] += 2 * width;
   }
-  for_each_position(whole, [&](const Index3& at) { EXPECT_EQ(*padded.at(0, at), label(grid, at)); });
+  for_each_position(whole,
+                    [&](const Index3& at) { EXPECT_EQ(*padded.at(0, at), label(grid, at)); });
 }
 
 TEST(Decomposition, GivesEveryNodeToOneRank) {
