@@ -1,0 +1,21 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <filesystem>
+#include <string_view>
+
+namespace enskog {
+
+// These are collective; rank 0 does the work. A failure is an Error::Kind::io.
+
+/// Throws now if a file could not be written there later. Leaves an existing file as it is.
+void check_writable(MPI_Comm comm, const std::filesystem::path& path);
+
+/// Writes rank 0's text, whole or not at all. A device or a pipe is written to directly.
+void write_text(MPI_Comm comm, const std::filesystem::path& path, std::string_view content);
+
+/// Rank 0's answer, so that all ranks take the same branch.
+bool file_exists(MPI_Comm comm, const std::filesystem::path& path);
+
+}  // namespace enskog
