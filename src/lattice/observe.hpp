@@ -37,7 +37,7 @@ struct Integrals {
   double enstrophy = 0.0;       ///< the mean of rho |curl u|^2 / 2
 };
 
-/// Holds a few planes of fields, never a whole grid of them. Collective.
+/// Differences to sixth order away from walls, holding two numbers a node meanwhile. Collective.
 Integrals integrate(const Lattice& lattice, const Field& state);
 
 }  // namespace enskog

@@ -1,1 +1,1 @@
-enskog_layer(model SOURCES model.cpp)
+enskog_layer(model SOURCES model.cpp node_rules.cpp)

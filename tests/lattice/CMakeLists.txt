@@ -1,0 +1,1 @@
+enskog_test(lattice SOURCES lattice_test.cpp)

@@ -46,7 +46,7 @@ class Stepper {
   [[nodiscard]] virtual std::unique_ptr<Stepper> on_patch(const Decomposition& patch) const;
 };
 
-/// The fields of a state. Solid nodes get unit density and no velocity.
+/// The fields of a state. Solid nodes get unit density and no velocity. Collective.
 Field restrict(const Stepper& stepper, const Field& state);
 
 }  // namespace enskog

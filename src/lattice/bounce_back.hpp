@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "enskog/lattice/lattice.hpp"
+#include "lattice/kernels/kernels.hpp"
+
+namespace enskog {
+
+/// Half-way bounce-back around a kernel that knows no walls.
+///
+/// The kernel treats solid nodes like any other, and their values mean nothing. After a row's
+/// update, keep() takes the populations that head into a wall; before its next one, give_back()
+/// puts them, reversed, over whatever came out of the wall. Both touch that row alone. Rows are
+/// numbered y + ny * z.
+class BounceBack {
+ public:
+  /// Collective.
+  BounceBack(const Decomposition& grid, const Model& model, const Walls& walls);
+
+  /// True if the row has no fluid node, and so needs no update.
+  [[nodiscard]] bool is_solid(std::size_t row) const { return !rows_.empty() && rows_[row].solid; }
+
+  void keep(std::size_t row, ConstRows f);
+  void give_back(std::size_t row, Rows f) const;
+
+ private:
+  struct Link {
+    int x;
+    std::uint8_t into_wall;
+    std::uint8_t out_of_wall;
+    double value;
+  };
+  /// What a moving wall adds to a link, per unit of inertia.
+  struct Push {
+    std::size_t link;
+    double amount;
+  };
+  /// Where a row's links and pushes begin. One more entry closes the last row.
+  struct Row {
+    std::size_t links;
+    std::size_t pushes;
+    bool solid;
+  };
+
+  [[nodiscard]] double collided(ConstRows f, int direction, int x) const;
+
+  const Stencil* stencil_;
+  int length_;
+  bool compressible_;
+  std::vector<Row> rows_;
+  std::vector<Link> links_;
+  std::vector<Push> pushes_;
+};
+
+}  // namespace enskog

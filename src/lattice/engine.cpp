@@ -1,0 +1,207 @@
+#include "lattice/engine.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <limits>
+#include <utility>
+
+#include "parallel/indexing.hpp"
+
+namespace enskog {
+namespace {
+
+Blocking choose_blocking(const Decomposition& grid, const Stencil& stencil) {
+  Blocking b{4, 6};
+  (void)grid;
+  (void)stencil;
+  if (const char* s = std::getenv("BS")) b.steps = std::atoi(s);
+  if (const char* s = std::getenv("BR")) b.rows = std::atoi(s);
+  return b;
+}
+
+}  // namespace
+
+/// Takes the rank's rows through several consecutive times, its *levels*, reading most of them from
+/// memory only once.
+///
+/// A row can take level k when it and its neighbours have taken level k - 1. Far from other ranks,
+/// level k follows k rows and k planes behind level 0, so that a block stays in the cache through
+/// all levels. A row that is n rows from another rank can take levels up to n like that; it takes
+/// the later ones as the exchanges bring in what it needs.
+class Engine::Sweep {
+ public:
+  /// The levels are times `start` to `start + levels - 1`. At time `end` rows are only shown.
+  Sweep(Engine& engine, Field& state, std::int64_t start, int levels, std::int64_t end,
+        const RowVisitor* visit)
+      : engine_(engine),
+        extent_(engine.grid.local().extent),
+        start_(start),
+        end_(end),
+        levels_(levels),
+        q_(stencil_of(engine.model.lattice).q),
+        visit_(visit) {
+    for (int level = 0; level <= levels; ++level) {
+      rows_.emplace_back(state, stencil_of(engine.model.lattice), extent_, start + level);
+    }
+  }
+
+  void run() {
+    for (int level = 0; level < levels_; ++level) {
+      const bool streams = start_ + level < end_;
+      update_shell(level, 0, 0);
+      if (streams) engine_.halo.start(rows_[level + 1]);
+      if (level == 0) update_interior();
+      if (level + 1 < levels_) update_shell(level + 1, 1, level);
+      if (streams) engine_.halo.finish(rows_[level + 1]);
+    }
+  }
+
+ private:
+  struct Range {
+    int first;
+    int end;
+  };
+
+  [[nodiscard]] bool is_cut(int axis) const { return engine_.grid.parts()[axis] > 1; }
+
+  /// How many rows lie between a row and the nearest other rank.
+  [[nodiscard]] int depth(int y, int z) const {
+    int result = is_cut(0) ? 0 : std::numeric_limits<int>::max();
+    if (is_cut(1)) result = std::min({result, y, extent_[1] - 1 - y});
+    if (is_cut(2)) result = std::min({result, z, extent_[2] - 1 - z});
+    return result;
+  }
+
+  void update_shell(int level, int shallowest, int deepest) {
+    if (engine_.grid.ranks() == 1) return;
+    for_each_row(Box{{0, 0, 0}, extent_}, [&](int y, int z) {
+      const int here = depth(y, z);
+      if (here >= shallowest && here <= deepest) update(level, y, z, 0);
+    });
+  }
+
+  /// Where the interior takes a level. Around an axis that is not cut, each level starts one row
+  /// later than the last, and wraps around to finish.
+  [[nodiscard]] Range interior(int axis, int level) const {
+    if (!is_cut(axis)) return {lag(axis, level), extent_[axis] + lag(axis, level)};
+    return {std::max(level, 1), extent_[axis] - std::max(level, 1)};
+  }
+
+  [[nodiscard]] int lag(int axis, int level) const { return extent_[axis] > 1 ? level : 0; }
+
+  void update_interior() {
+    if (is_cut(0)) return;
+    const int block = engine_.blocking.rows;
+    const int last = levels_ - 1;
+    for (int front_y = 0; front_y < extent_[1] + (2 * lag(1, last)); front_y += block) {
+      for (int front_z = 0; front_z < extent_[2] + (2 * lag(2, last)); ++front_z) {
+        plan_prefetch(front_y, front_z);
+        for (int level = 0; level < levels_; ++level) {
+          const int z = front_z - lag(2, level);
+          const Range planes = interior(2, level);
+          if (z < planes.first || z >= planes.end) continue;
+          const Range rows = interior(1, level);
+          const int first = front_y - lag(1, level);
+          for (int y = std::max(first, rows.first); y < std::min(first + block, rows.end); ++y) {
+            update(level, wrapped(1, y), wrapped(2, z), share_);
+          }
+        }
+      }
+      engine_.halo.poll();
+    }
+  }
+
+  [[nodiscard]] int wrapped(int axis, int position) const {
+    return position >= 0 && position < extent_[axis] ? position : wrap(position, extent_[axis]);
+  }
+
+  /// Lists the rows that the block after this one reads from memory. This block's updates each ask
+  /// for a share of them, so that the memory works while the cached levels compute.
+  void plan_prefetch(int front_y, int front_z) {
+    static const int mode = std::getenv("PF") ? std::atoi(std::getenv("PF")) : 1;
+    upcoming_.clear();
+    next_upcoming_ = 0;
+    share_ = 0;
+    if (mode == 0) return;
+    const int block = engine_.blocking.rows;
+    const Stencil& stencil = stencil_of(engine_.model.lattice);
+    const bool flat = extent_[2] == 1;
+    (flat ? front_y += block : front_z += 1);
+    for (int i = 0; i < q_; ++i) {
+      for (int y = front_y; y < front_y + block; ++y) {
+        upcoming_.push_back(rows_[0].row(i, wrapped(1, y), wrapped(2, front_z)));
+      }
+      // These left the previous block along y, a whole column of planes ago.
+      const int returning = flat ? 0 : 1 + stencil.c[i][1];
+      for (int level = 1; level < levels_; ++level) {
+        for (int y = front_y - level; y < front_y - level + std::min(returning, block); ++y) {
+          upcoming_.push_back(rows_[level].row(i, wrapped(1, y), wrapped(2, front_z - level)));
+        }
+      }
+    }
+    share_ = (static_cast<int>(upcoming_.size()) + (block * levels_) - 1) / (block * levels_);
+  }
+
+  void update(int level, int y, int z, int prefetches) {
+    const std::size_t row = y + (static_cast<std::size_t>(z) * extent_[1]);
+    const std::int64_t time = start_ + level;
+    BounceBack& walls = engine_.bounce_back_;
+    StreamedRows::Pointers f;
+    rows_[level].rows(y, z, f);
+    if (time > 0) walls.give_back(row, f.data());
+    if (visit_ != nullptr) (*visit_)(static_cast<int>(time), row* extent_[0], f.data());
+    if (time == end_ || walls.is_solid(row)) return;
+    prefetches = std::min(prefetches, static_cast<int>(upcoming_.size()) - next_upcoming_);
+    engine_.kernels.update(engine_.rules, f.data(), extent_[0], upcoming_.data() + next_upcoming_,
+                           prefetches);
+    next_upcoming_ += prefetches;
+    walls.keep(row, f.data());
+  }
+
+  Engine& engine_;
+  Index3 extent_;
+  std::int64_t start_;
+  std::int64_t end_;
+  int levels_;
+  int q_;
+  const RowVisitor* visit_;
+  std::vector<StreamedRows> rows_;
+  std::vector<const double*> upcoming_;
+  int next_upcoming_ = 0;
+  int share_ = 0;
+};
+
+Engine::Engine(const Decomposition& its_grid, const Model& its_model, Walls its_walls,
+               const InstructionSet& set)
+    : grid(its_grid),
+      model(its_model),
+      walls(std::move(its_walls)),
+      rules(model),
+      kernels(set.kernels(model.lattice, rules)),
+      blocking(choose_blocking(grid, stencil_of(model.lattice))),
+      halo(grid, stencil_of(model.lattice)),
+      bounce_back_(grid, model, walls) {}
+
+void Engine::advance(Field& state, std::int64_t steps) {
+  if (steps == 0) return;
+  for (std::int64_t time = 0; time < steps; time += blocking.steps) {
+    const auto levels = static_cast<int>(std::min<std::int64_t>(blocking.steps, steps - time));
+    Sweep(*this, state, time, levels, steps, nullptr).run();
+  }
+  StreamedRows rows(state, stencil_of(model.lattice), grid.local().extent, steps);
+  StreamedRows::Pointers f;
+  std::size_t row = 0;
+  for_each_row(Box{{0, 0, 0}, grid.local().extent}, [&](int y, int z) {
+    rows.rows(y, z, f);
+    bounce_back_.give_back(row++, f.data());
+  });
+  rows.settle();
+}
+
+void Engine::follow(Field& work, int steps, const RowVisitor& visit) {
+  Sweep(*this, work, 0, steps + 1, steps, &visit).run();
+}
+
+}  // namespace enskog

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include "enskog/lattice/lattice.hpp"
+#include "lattice/bounce_back.hpp"
+#include "lattice/halo.hpp"
+#include "lattice/kernels/kernels.hpp"
+
+namespace enskog {
+
+/// Sees the row that starts at `node` as it is `time` steps into a run, before its collision.
+using RowVisitor = std::function<void(int time, std::size_t node, Rows f)>;
+
+/// The cache-sized block that a sweep moves through the grid.
+struct Blocking {
+  int steps;  ///< taken in one sweep
+  int rows;   ///< along y
+};
+
+/// Behind Lattice: decides in which order rows are updated, and when halos are exchanged.
+class Engine {
+ public:
+  Engine(const Decomposition& grid, const Model& model, Walls walls, const InstructionSet& set);
+
+  /// Leaves solid nodes with meaningless values. Collective.
+  void advance(Field& state, std::int64_t steps);
+
+  /// Shows each row at times 0 to `steps`, in that order. The visitor fills the row at time 0;
+  /// `work` is only storage. Collective.
+  void follow(Field& work, int steps, const RowVisitor& visit);
+
+  const Decomposition grid;
+  const Model model;
+  const Walls walls;
+  const NodeRules rules;
+  const Kernels kernels;
+  Blocking blocking;
+  Halo halo;
+
+ private:
+  class Sweep;
+
+  BounceBack bounce_back_;
+};
+
+}  // namespace enskog

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstddef>
+#include <string_view>
+#include <vector>
+
+#include "model/node_rules.hpp"
+
+namespace enskog {
+
+/// A run of consecutive nodes: one pointer per component.
+using Rows = double* const*;
+using ConstRows = const double* const*;
+
+/// Straight-line code that evaluates sums of products of stencils, a block of nodes at a time, in
+/// numbered registers that stay in the cache.
+struct StencilProgram {
+  static constexpr int block = 64;
+  static constexpr int none = -1;
+
+  struct Term {
+    std::ptrdiff_t offset;  ///< in doubles, from the node in the input or from the first register
+    double coefficient;
+  };
+
+  /// total += (sum of terms) * register `factor`; then, if it has a target, total moves there.
+  struct Sum {
+    bool reads_input;
+    int terms;
+    int factor;
+    int target;
+  };
+
+  std::vector<Sum> sums;
+  std::vector<Term> terms;  ///< those of all sums, in order
+  int registers = 0;
+  int locals = 0;        ///< the first registers, which start with the node's own fields
+  int first_result = 0;  ///< this and all later registers are added to the output
+};
+
+/// The vectorised functions of one model on one instruction set. All work on `n` nodes.
+struct Kernels {
+  /// Collides a periodic row of a Field, and streams it along x, in place. Meanwhile it asks the
+  /// memory for the `upcoming` rows.
+  void (*update)(const NodeRules& rules, Rows f, int n, ConstRows upcoming, int upcoming_count);
+  void (*restrict)(const NodeRules& rules, ConstRows f, Rows fields, int n);
+  void (*equilibrium)(const NodeRules& rules, ConstRows fields, Rows f, int n);
+  /// sum = (`fresh` ? 0 : sum) + weight * (f - the equilibrium that has f's conserved moments)
+  void (*add_nonequilibrium)(const NodeRules& rules, ConstRows f, double weight, Rows sum,
+                             bool fresh, int n);
+};
+
+/// The kernels as compiled for one instruction set.
+struct InstructionSet {
+  std::string_view name;
+  Kernels (*kernels)(VelocitySet lattice, const NodeRules& rules);
+  /// Reads up to a block past the `n` nodes of `input`. `registers` is a Field's storage.
+  void (*evaluate)(const StencilProgram& program, const double* input, ConstRows locals,
+                   double* registers, Rows output, int n);
+  /// Multiplies in place: the least that a step can ask of the memory.
+  void (*scale)(Rows rows, int count, double factor, std::size_t n);
+};
+
+/// Those that this processor has, the widest first.
+std::vector<const InstructionSet*> supported_instruction_sets();
+
+/// The widest, or the one that the environment variable ENSKOG_SIMD names.
+const InstructionSet& instruction_set();
+
+}  // namespace enskog

@@ -1,0 +1,89 @@
+#include "enskog/lattice/lattice.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "lattice/engine.hpp"
+#include "lattice/row_ops.hpp"
+#include "model/names.hpp"
+#include "parallel/collective.hpp"
+
+namespace enskog {
+namespace {
+
+void check_walls(const Decomposition& grid, const Walls& walls) {
+  const std::size_t nodes = grid.local().nodes();
+  if (!walls.solid.empty() && walls.solid.size() != nodes) {
+    throw input_error("the solid mask has ", walls.solid.size(), " entries for ", nodes, " nodes");
+  }
+  for (const auto& [node, velocity] : walls.moving) {
+    if (node >= walls.solid.size() || walls.solid[node] == 0) {
+      throw input_error("a wall velocity is given for a node that is not solid");
+    }
+    if (!std::isfinite(velocity[0] + velocity[1] + velocity[2])) {
+      throw input_error("the wall velocity is not finite at node ",
+                        position_text(grid.local().position(node), grid.dimension()));
+    }
+  }
+}
+
+/// One node's values as rows of length one.
+template <class Value>
+std::array<Value*, max_directions> as_rows(std::span<Value> node) {
+  std::array<Value*, max_directions> rows{};
+  for (std::size_t i = 0; i < node.size(); ++i) rows.at(i) = &node[i];
+  return rows;
+}
+
+}  // namespace
+
+Lattice::Lattice(const Decomposition& grid, const Model& model, Walls walls) {
+  const InstructionSet* set = nullptr;
+  agree(grid.comm(), [&] {
+    validate(model);
+    if (dimension(model.lattice) != grid.dimension()) {
+      throw input_error(name(model.lattice), " needs a ", dimension(model.lattice),
+                        "D grid, but this one is ", grid.dimension(), "D");
+    }
+    check_walls(grid, walls);
+    set = &instruction_set();
+  });
+  engine_ = std::make_unique<Engine>(grid, model, std::move(walls), *set);
+}
+
+Lattice::~Lattice() = default;
+
+void Lattice::advance(Field& state, std::int64_t steps) {
+  check_shape(decomposition(), state, stencil_of(model().lattice).q, "the state");
+  if (steps < 0) throw input_error("a run cannot take ", steps, " steps");
+  engine_->advance(state, steps);
+  if (solid().empty()) return;
+  const RowOps ops(*this);
+  RowCursor f(state);
+  for_each_run(state.nodes(), [&](std::size_t first, int n) {
+    ops.fill_solid(first, f.at(first), ops.state_at_rest(), n);
+  });
+}
+
+const Model& Lattice::model() const { return engine_->model; }
+const Walls& Lattice::walls() const { return engine_->walls; }
+const Decomposition& Lattice::decomposition() const { return engine_->grid; }
+std::span<const Index3> Lattice::velocities() const { return enskog::velocities(model().lattice); }
+int Lattice::field_count() const { return enskog::field_count(model()); }
+std::span<const std::uint8_t> Lattice::solid() const { return walls().solid; }
+
+void Lattice::equilibrium(std::span<const double> fields, std::span<double> f) const {
+  engine_->kernels.equilibrium(engine_->rules, as_rows(fields).data(), as_rows(f).data(), 1);
+}
+
+void Lattice::restrict(std::span<const double> f, std::span<double> fields) const {
+  engine_->kernels.restrict(engine_->rules, as_rows(f).data(), as_rows(fields).data(), 1);
+}
+
+std::unique_ptr<Stepper> Lattice::on_patch(const Decomposition& patch) const {
+  Model unforced = model();
+  unforced.acceleration = {0.0, 0.0, 0.0};
+  return std::make_unique<Lattice>(patch, unforced);
+}
+
+}  // namespace enskog

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "enskog/lattice/stepper.hpp"
+#include "lattice/engine.hpp"
+
+namespace enskog {
+
+/// Pointers to the same node of each component of a Field, for passing as Rows.
+template <class Value>
+class RowCursor {
+ public:
+  RowCursor(Value* data, std::size_t stride, int components)
+      : data_(data), stride_(stride), pointers_(components) {}
+  template <class Storage>
+  explicit RowCursor(Storage& field)
+      : RowCursor(field.data(), field.stride(), field.components()) {}
+
+  /// Valid until the next call.
+  Value* const* at(std::size_t node) {
+    for (std::size_t i = 0; i < pointers_.size(); ++i) pointers_[i] = data_ + (i * stride_) + node;
+    return pointers_.data();
+  }
+
+ private:
+  Value* data_;
+  std::size_t stride_;
+  std::vector<Value*> pointers_;
+};
+RowCursor(Field&) -> RowCursor<double>;
+RowCursor(const Field&) -> RowCursor<const double>;
+
+/// The most nodes that for_each_run() hands over at once.
+inline constexpr int run_length = 512;
+
+/// Calls visit(first, count) for consecutive cache-sized runs that cover `nodes` nodes.
+template <class Visit>
+void for_each_run(std::size_t nodes, Visit visit) {
+  for (std::size_t first = 0; first < nodes; first += run_length) {
+    visit(first, static_cast<int>(std::min<std::size_t>(run_length, nodes - first)));
+  }
+}
+
+/// A Stepper's functions of one node, applied to `n` consecutive ones: through the vector kernels
+/// for a Lattice, and node by node for any other.
+class RowOps {
+ public:
+  explicit RowOps(const Stepper& stepper);
+
+  void restrict(ConstRows f, Rows fields, int n);
+  void equilibrium(ConstRows fields, Rows f, int n);
+  /// sum = (`fresh` ? 0 : sum) + weight * (f - the equilibrium of its fields)
+  void add_nonequilibrium(ConstRows f, double weight, Rows sum, bool fresh, int n);
+
+  /// Gives the solid ones among the nodes from `first` on these values, one per component.
+  void fill_solid(std::size_t first, Rows rows, std::span<const double> values, int n) const;
+
+  [[nodiscard]] std::span<const double> fields_at_rest() const { return fields_at_rest_; }
+  [[nodiscard]] std::span<const double> state_at_rest() const { return state_at_rest_; }
+  [[nodiscard]] std::span<const double> zeros() const { return zeros_; }
+
+ private:
+  const Stepper& stepper_;
+  const Engine* engine_;
+  std::vector<double> fields_at_rest_;
+  std::vector<double> state_at_rest_;
+  std::vector<double> zeros_;
+  std::vector<double> fields_;  // one node's
+  std::vector<double> f_;
+};
+
+/// Engine::follow() for any Stepper. Collective.
+void follow(Stepper& stepper, Field& work, int steps, const RowVisitor& visit);
+
+/// Throws on all ranks unless the Field has that many components on each rank's box. Collective.
+void check_shape(const Decomposition& grid, const Field& field, int components, const char* what);
+
+}  // namespace enskog

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+
+#include "model/velocity_sets.hpp"
+
+namespace enskog {
+
+/// A Model as the numbers that the kernels use, so that one formula serves every equilibrium:
+///
+///   f_eq = w (rho + linear c.j + (quadratic (c.j)^2 - isotropic j.j) / inertia)
+///
+/// where the momentum is j = inertia * u, and the inertia is rho or, if not compressible, 1.
+struct NodeRules {
+  explicit NodeRules(const Model& model);
+
+  /// The operator that runs. Without diagonal directions, the regularized one is a TRT one.
+  Collision collision;
+  bool forced;
+  bool compressible;
+  bool has_momentum;
+
+  std::array<double, 4> weight{};  ///< by the squared length of the direction
+  double linear;
+  double quadratic;
+  double isotropic;
+
+  /// How fast the parts of f that are even and odd in c relax to the equilibrium.
+  double even_rate;
+  double odd_rate;
+  /// Regularized only: the share that survives of the non-equilibrium stress, or of the flux.
+  double stress_kept = 0.0;
+  double flux_kept = 0.0;
+
+  Vector3 acceleration;
+  std::array<double, max_directions> acceleration_along{};  ///< c.g
+};
+
+}  // namespace enskog
