@@ -3,11 +3,15 @@
 #include <mpi.h>
 
 #include <filesystem>
+#include <functional>
 #include <string_view>
 
 namespace enskog {
 
 // These are collective; rank 0 does the work. A failure is an Error::Kind::io.
+
+/// Runs work on rank 0, and throws its failure on all.
+void on_root(MPI_Comm comm, const std::function<void()>& work);
 
 /// Throws now if a file could not be written there later. Leaves an existing file as it is.
 void check_writable(MPI_Comm comm, const std::filesystem::path& path);

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace enskog {
+
+/// One number per axis of an array in a file, slowest axis first.
+using Shape = std::vector<std::uint64_t>;
+
+/// Three of the grid, one of components, and one of length 1 such as time.
+inline constexpr std::size_t max_axes = 5;
+
+std::uint64_t product(const Shape& shape);
+
+/// The distance between neighbours along each axis in C order.
+Shape strides_of(const Shape& shape);
+
+/// "(30, 40, 2)", as NumPy prints it.
+std::string shape_text(const Shape& shape);
+
+/// A rectangular part of an array. The default one is empty.
+struct Block {
+  Shape start;
+  Shape count;
+
+  [[nodiscard]] std::size_t size() const { return count.empty() ? 0 : product(count); }
+};
+
+Block whole(const Shape& shape);
+
+/// A block cut into pieces that follow each other in C order.
+class Slabs {
+ public:
+  /// The most values in a slab: 4 MiB of doubles.
+  static constexpr std::size_t default_limit = std::size_t{1} << 19U;
+
+  explicit Slabs(Block block, std::size_t limit = default_limit);
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  /// Empty from size() on.
+  [[nodiscard]] Block operator[](std::size_t index) const;
+
+ private:
+  Block block_;
+  std::size_t axis_ = 0;  ///< slabs are one thick along earlier axes, and whole along later ones
+  std::uint64_t thickness_ = 1;
+  std::uint64_t cuts_ = 1;
+  std::size_t size_ = 0;
+};
+
+/// Where the elements of a block lie in some linear storage.
+struct Placement {
+  std::uint64_t first = 0;
+  Shape strides;
+};
+
+/// The place of a block in the array of this shape.
+Placement placement_in(const Shape& shape, const Block& block);
+
+/// Calls visit(offset in a, offset in b) for each element of a block of this count, in C order.
+template <class Visit>
+void for_each_pair(const Shape& count, const Placement& a, const Placement& b, Visit visit) {
+  const auto padded = [](const Shape& values) {
+    std::array<std::uint64_t, max_axes> result{};
+    result.fill(1);
+    std::copy_backward(values.begin(), values.end(), result.end());
+    return result;
+  };
+  const auto n = padded(count);
+  const auto s = padded(a.strides);
+  const auto t = padded(b.strides);
+  for (std::uint64_t outer = 0; outer < n[0] * n[1]; ++outer) {
+    const std::uint64_t i = outer / n[1];
+    const std::uint64_t j = outer % n[1];
+    for (std::uint64_t k = 0; k < n[2]; ++k) {
+      for (std::uint64_t l = 0; l < n[3]; ++l) {
+        const std::uint64_t row_a = a.first + (i * s[0]) + (j * s[1]) + (k * s[2]) + (l * s[3]);
+        const std::uint64_t row_b = b.first + (i * t[0]) + (j * t[1]) + (k * t[2]) + (l * t[3]);
+        for (std::uint64_t m = 0; m < n[4]; ++m) visit(row_a + (m * s[4]), row_b + (m * t[4]));
+      }
+    }
+  }
+}
+
+}  // namespace enskog

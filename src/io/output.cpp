@@ -1,0 +1,44 @@
+#include "io/output.hpp"
+
+#include <numeric>
+
+#include "io/datasets.hpp"
+#include "io/files.hpp"
+#include "io/format.hpp"
+#include "io/xdmf.hpp"
+
+namespace enskog {
+namespace {
+
+std::vector<Dataset> visible_datasets(const Lattice& lattice, const Field& state,
+                                      const Units& units) {
+  std::vector<Dataset> datasets = field_datasets(lattice, state, units);
+  for (const auto& more :
+       {wall_datasets(lattice, units), coordinate_datasets(lattice.decomposition(), units)}) {
+    datasets.insert(datasets.end(), more.begin(), more.end());
+  }
+  return datasets;
+}
+
+}  // namespace
+
+void write_state(const std::filesystem::path& path, const Lattice& lattice, const Field& state,
+                 const Units& units, std::int64_t step) {
+  const Decomposition& grid = lattice.decomposition();
+  std::vector<int> rows(state.components());
+  std::iota(rows.begin(), rows.end(), 0);
+  std::vector<Dataset> datasets = visible_datasets(lattice, state, units);
+  datasets.push_back(direction_table(grid.comm(), lattice.velocities(), grid.dimension()));
+  datasets.push_back(population_dataset(grid, state, "qzyx", rows));
+  write_file(grid.comm(), path, datasets, attributes_of({lattice.model(), units, step}, "state"));
+  write_text(grid.comm(), without_extension(path) + ".xdmf",
+             xdmf_of_result(scene_of(lattice, units.dt), {path.filename().string(), step}));
+}
+
+void write_fields(const std::filesystem::path& path, const Lattice& lattice, const Field& state,
+                  const Units& units, std::int64_t step) {
+  write_file(lattice.decomposition().comm(), path, visible_datasets(lattice, state, units),
+             attributes_of({lattice.model(), units, step}, "fields"));
+}
+
+}  // namespace enskog
