@@ -20,11 +20,14 @@ class PetscSession {
   ~PetscSession();
 
  private:
-  bool owns_ = false;
+  MPI_Comm world_ = MPI_COMM_NULL;  // set if this session initialised PETSc
   MPI_Comm previous_world_ = MPI_COMM_NULL;
   std::vector<std::string> words_;  // PETSc keeps pointers to its arguments
   std::vector<char*> arguments_;
 };
+
+/// Throws if PETSc's integers cannot count that many unknowns.
+void check_petsc_range(double unknowns, const std::string& what);
 
 /// "3.18.5"
 std::string petsc_version();
