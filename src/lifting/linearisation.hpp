@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "enskog/lattice/stepper.hpp"
+#include "enskog/lifting/expansion.hpp"
+#include "solvers/dense.hpp"
+
+namespace enskog {
+
+/// Read off the stepper's equilibrium.
+Variables variables_of(const Stepper& stepper);
+
+/// A stepper's collision, linearised about rest: exact for a linear model. It is measured by
+/// stepping uniform states, on a single node if the stepper offers patches.
+struct Linearisation {
+  /// Collective.
+  explicit Linearisation(Stepper& stepper);
+
+  Variables variables;
+  int dimension;
+  std::vector<Index3> velocities;
+
+  Matrix conserved;    ///< B: populations to density and momentum
+  Matrix equilibrium;  ///< E: density and momentum to populations, with B E = I
+  Matrix collision;    ///< K
+  /// The inverse of I - K on what is not conserved: 1 / omega for BGK. The identity on the rest.
+  Matrix relaxation_time;
+  /// Steps that it took on the stepper's own grid.
+  int steps = 0;
+};
+
+}  // namespace enskog

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <vector>
+
+#include "lifting/linearisation.hpp"
+#include "lifting/moments.hpp"
+
+namespace enskog {
+
+/// The coefficient of one feature in one moment is `sign` times the free parameter `parameter`.
+struct Tie {
+  int moment;
+  int feature;
+  int parameter;
+  double sign;
+};
+
+/// Moments that share parameters with each other and with no others. A coefficient without a Tie is
+/// zero.
+struct TiedMoments {
+  std::vector<int> moments;
+  std::vector<Tie> ties;
+  int parameters = 0;
+};
+
+/// The free parameters of an expansion's non-conserved moments. If `symmetric`, the reflections and
+/// axis exchanges under which the model is invariant force most coefficients to zero and tie the
+/// rest together.
+std::vector<TiedMoments> tie_coefficients(const Linearisation& model, const MomentBasis& basis,
+                                          const std::vector<Feature>& features, bool symmetric);
+
+/// The two derivatives of a product in their standard order.
+Feature ordered(Feature feature);
+
+}  // namespace enskog
