@@ -36,8 +36,8 @@ Block whole(const Shape& shape);
 /// A block cut into pieces that follow each other in C order.
 class Slabs {
  public:
-  /// The most values in a slab: 4 MiB of doubles.
-  static constexpr std::size_t default_limit = std::size_t{1} << 19U;
+  /// The most values in a slab: 2 MiB of doubles.
+  static constexpr std::size_t default_limit = std::size_t{1} << 18U;
 
   explicit Slabs(Block block, std::size_t limit = default_limit);
 

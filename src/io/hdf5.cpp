@@ -58,6 +58,8 @@ void Guard::fail() const {
     return herr_t{0};
   };
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, innermost, &cause);
+  // HDF5 1.10 leaks on a damaged file, and with a printer it would complain of that at exit.
+  printer.print = nullptr;
   throw Error(kind_, context_ + ": " + cause.substr(0, cause.find('\n')));
 }
 

@@ -35,7 +35,7 @@ class Handle {
 };
 
 /// Turns HDF5's failures into Errors. While one lives HDF5 prints nothing; afterwards the caller's
-/// own setting is back.
+/// own setting is back, unless HDF5 has failed.
 class Guard {
  public:
   /// `context` starts each message, and HDF5's innermost cause ends it.

@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <utility>
@@ -62,8 +63,7 @@ Replacement::Replacement(fs::path target)
     throw unwritable(target_, std::strerror(errno));
   }
 
-  // Shortened so that the marker, and what MPI-IO appends for its locks, fit a file name.
-  const std::string stem = resolved_.filename().string().substr(0, 180);
+  const std::string stem = temporary_stem(resolved_);
   remove_temporaries(folder, [&](std::string_view other) { return other == stem; });
   temporary_ = folder / text('.', stem, marker, getpid());
   descriptor_ = open(temporary_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
@@ -107,6 +107,13 @@ void Replacement::commit() {
     fsync(folder);
     close(folder);
   }
+}
+
+std::string temporary_stem(const fs::path& target) {
+  // MPI-IO adds to the name for its locks, and may give a colon a meaning.
+  std::string stem = target.filename().string().substr(0, 180);
+  std::replace(stem.begin(), stem.end(), ':', '_');
+  return stem;
 }
 
 void remove_temporaries(const fs::path& folder,

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <string>
 #include <string_view>
 
 namespace enskog {
@@ -33,7 +34,10 @@ class Replacement {
   int descriptor_ = -1;
 };
 
-/// Removes the temporaries in a folder whose targets have a name that `matches` accepts.
+/// The part of a temporary's name that stands for its target.
+std::string temporary_stem(const std::filesystem::path& target);
+
+/// Removes the temporaries in a folder whose stem `matches` accepts.
 void remove_temporaries(const std::filesystem::path& folder,
                         const std::function<bool(std::string_view)>& matches);
 

@@ -18,7 +18,7 @@ Series::Series(std::filesystem::path result, const Lattice& lattice, const Units
   check_writable(comm, list_path());
   on_root(comm, [&] {
     // A killed run may have been at a frame that this one never writes.
-    const std::string prefix = without_extension(result_.filename()) + "_";
+    const std::string prefix = temporary_stem(without_extension(result_) + "_");
     remove_temporaries(result_.parent_path(), [&](std::string_view name) {
       return name.starts_with(prefix) && name.size() >= frame_path(0).filename().string().size() &&
              name.ends_with(".h5") &&

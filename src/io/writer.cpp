@@ -1,5 +1,8 @@
 #include "io/writer.hpp"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <optional>
 #include <utility>
@@ -33,6 +36,31 @@ void take_from_root(MPI_Comm comm, Attributes& attributes) {
   }
 }
 
+/// A name for a file that MPI-IO can take. Open MPI 4.1 overruns a buffer on a path near 256 bytes,
+/// and ROMIO takes text before a colon for a file system, so such paths go through an open folder.
+class MpiName {
+ public:
+  explicit MpiName(const std::filesystem::path& path) : name_(path) {
+    if (name_.size() < 220 && name_.find(':') == std::string::npos) return;
+    folder_ = open(path.parent_path().c_str(), O_RDONLY | O_CLOEXEC);
+    const std::string detour = text("/proc/self/fd/", folder_, '/', path.filename().string());
+    if (access(detour.c_str(), F_OK) == 0) name_ = detour;
+  }
+  MpiName(const MpiName&) = delete;
+  MpiName(MpiName&&) = delete;
+  MpiName& operator=(const MpiName&) = delete;
+  MpiName& operator=(MpiName&&) = delete;
+  ~MpiName() {
+    if (folder_ >= 0) close(folder_);
+  }
+
+  [[nodiscard]] const char* c_str() const { return name_.c_str(); }
+
+ private:
+  std::string name_;
+  int folder_ = -1;
+};
+
 /// HDF5's collective calls are each agreed on before the next, so all ranks throw together, and
 /// all of them close the file on the way out.
 class Writer {
@@ -41,8 +69,8 @@ class Writer {
       : comm_(comm), guard_(Error::Kind::io, "cannot write " + path.string()) {
     // HDF5 does not survive a file that it cannot close, so its records get their space first.
     on_root(comm_, [&] { replacement_.emplace(path).reserve(metadata_bytes); });
-    const std::string temporary =
-        broadcast(comm_, replacement_ ? replacement_->temporary().string() : "");
+    const MpiName& temporary =
+        name_.emplace(broadcast(comm_, replacement_ ? replacement_->temporary().string() : ""));
     agree(comm_, [&] {
       const Handle access = guard_.own(H5Pcreate(H5P_FILE_ACCESS));
       guard_.check(H5Pset_fapl_mpio(access, comm_, MPI_INFO_NULL));
@@ -129,6 +157,7 @@ class Writer {
   MPI_Comm comm_;
   hdf5::Guard guard_;
   std::optional<Replacement> replacement_;  ///< on rank 0; outlives the open file
+  std::optional<MpiName> name_;
   Handle file_;
   Handle transfer_;
   Numbers buffer_;

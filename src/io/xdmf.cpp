@@ -22,8 +22,9 @@ std::string escaped(const std::string& name) {
 
 /// A rectilinear mesh of three axes whatever the dimension: viewers disagree on all the others.
 std::string grid_element(const Scene& scene, const Frame& frame) {
-  // "./" keeps readers from trimming leading spaces, or taking text before a colon for a driver.
-  const std::string file = "./" + escaped(frame.file);
+  // Readers trim leading spaces, and take the text before a spare colon for a driver's name.
+  const bool has_colon = frame.file.find(':') != std::string::npos;
+  const std::string file = (has_colon ? "FILE:./" : "./") + escaped(frame.file);
   const auto item = [&](const std::string& dataset, const std::string& lengths, bool bytes) {
     return text(
         "    <DataItem Dimensions=\"", lengths, "\" ",
