@@ -8,7 +8,7 @@
 
 namespace enskog::cli {
 
-inline constexpr std::size_t max_case_file_bytes = std::size_t{1} << 20;
+inline constexpr std::size_t max_case_file_bytes = std::size_t{1} << 20U;
 
 struct CaseFile {
   /// Checked, at most one for each option, and with paths that start from the working directory.

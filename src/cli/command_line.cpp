@@ -38,11 +38,12 @@ std::vector<po::option> parse(const std::vector<std::string>& words) {
   for (const Option& option : option_table()) {
     known.add_options()(std::string(option.name).c_str(), po::value<std::string>());
   }
-  namespace style = po::command_line_style;
+  constexpr int long_options_only =
+      po::command_line_style::allow_long + po::command_line_style::long_allow_next;
   try {
     return po::command_line_parser(words)
         .options(known)
-        .style(style::allow_long | style::long_allow_adjacent | style::long_allow_next)
+        .style(long_options_only)
         .extra_style_parser(take_option)
         .run()
         .options;

@@ -1,6 +1,7 @@
 #include "cli/options.hpp"
 
 #include <algorithm>
+#include <filesystem>
 #include <stdexcept>
 
 #include "cli/text.hpp"
@@ -58,6 +59,17 @@ bool Options::on_command_line(std::string_view name) const {
 
 void Options::require(std::string_view name, std::string_view purpose) const {
   if (!has(name)) throw input_error("--", name, " is missing: ", purpose);
+}
+
+void Options::require_distinct(std::string_view first, std::string_view second) const {
+  const Setting* a = find(first);
+  const Setting* b = find(second);
+  const auto plain = [](const Setting* setting) {
+    return std::filesystem::absolute(setting->value).lexically_normal();
+  };
+  if (a != nullptr && b != nullptr && plain(a) == plain(b) && !a->value.starts_with("/dev/")) {
+    throw input_error(a->label(), " and ", b->label(), " name the same file, ", a->value);
+  }
 }
 
 std::optional<std::string> Options::string(std::string_view name) const {

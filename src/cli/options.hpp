@@ -27,6 +27,9 @@ class Options {
   /// Throws an input Error if the option is missing, and says what it is needed for.
   void require(std::string_view name, std::string_view purpose) const;
 
+  /// Throws an input Error if two path options name one file, which one of them would overwrite.
+  void require_distinct(std::string_view first, std::string_view second) const;
+
   [[nodiscard]] std::optional<std::string> string(std::string_view name) const;
   [[nodiscard]] std::optional<bool> boolean(std::string_view name) const;
   [[nodiscard]] std::optional<std::int64_t> integer(std::string_view name) const;

@@ -104,7 +104,7 @@ std::string plain_punctuation(std::string value) {
 std::string in_quotes(std::string_view value) {
   constexpr std::size_t longest = 80;
   std::size_t length = std::min(value.size(), longest);
-  const auto continues_character = [](char c) { return (static_cast<unsigned char>(c) >> 6) == 2; };
+  const auto continues_character = [](char c) { return static_cast<unsigned char>(c) / 64 == 2; };
   while (length > 0 && length < value.size() && continues_character(value[length])) --length;
   std::string shown(value.substr(0, length));
   std::replace_if(shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');

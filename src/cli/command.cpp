@@ -1,0 +1,31 @@
+#include "cli/command.hpp"
+
+#include <algorithm>
+
+#include "cli/text.hpp"
+
+namespace enskog::cli {
+
+std::span<const Command> commands() {
+  static const std::vector<Command> all{
+      lift_command(), run_command(), fit_command(), compare_command(), export_command(),
+  };
+  return all;
+}
+
+const Command& find_command(std::string_view name) {
+  std::vector<std::string_view> known;
+  for (const Command& command : commands()) {
+    if (command.name == lower(name)) return command;
+    known.push_back(command.name);
+  }
+  throw input_error("unknown command ", in_quotes(name), "; the nearest is ", nearest(name, known),
+                    ", and enskog --help lists them all");
+}
+
+bool Command::takes(const Option& option) const {
+  return std::find(topics.begin(), topics.end(), option.topic) != topics.end() ||
+         std::find(options.begin(), options.end(), option.name) != options.end();
+}
+
+}  // namespace enskog::cli

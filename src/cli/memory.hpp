@@ -1,0 +1,15 @@
+#pragma once
+
+#include "enskog/parallel/decomposition.hpp"
+
+namespace enskog::cli {
+
+/// Throws an input Error, with the amount needed, unless each rank can have `bytes_per_node` more
+/// for its box: within its own limits, and together with the other ranks of its host within the
+/// host's free memory and its control group's. Collective.
+void check_memory(const Decomposition& grid, double bytes_per_node);
+
+/// The sum over the ranks of the most memory that each has held. Collective.
+double peak_memory(MPI_Comm comm);
+
+}  // namespace enskog::cli
