@@ -7,6 +7,7 @@ project(
 
 option(ENSKOG_BUILD_PROGRAM "Build the enskog program" ${PROJECT_IS_TOP_LEVEL})
 option(ENSKOG_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(ENSKOG_INSTALL "Generate the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(ENSKOG_WARNINGS_AS_ERRORS "Fail on compiler warnings in the source" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -16,14 +17,26 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
 
 include(cmake/Dependencies.cmake)
 include(cmake/Layers.cmake)
 
 add_subdirectory(src)
+if(ENSKOG_BUILD_PROGRAM)
+  add_subdirectory(examples)
+endif()
 
 if(ENSKOG_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+
+if(ENSKOG_INSTALL)
+  include(cmake/Install.cmake)
+  if(PROJECT_IS_TOP_LEVEL)
+    include(cmake/Package.cmake)
+  endif()
 endif()

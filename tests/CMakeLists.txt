@@ -1,5 +1,3 @@
-find_package(GTest REQUIRED CONFIG)
-
 # Tests may run as root, and on fewer cores than ranks.
 set(ENSKOG_TEST_ENVIRONMENT
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
@@ -32,4 +30,5 @@ add_subdirectory(lifting)
 add_subdirectory(io)
 if(ENSKOG_BUILD_PROGRAM)
   add_subdirectory(cli)
+  add_subdirectory(examples)
 endif()

@@ -1,0 +1,13 @@
+#pragma once
+
+// The whole public interface. docs/library.md describes it.
+
+#include "enskog/io/coefficients.hpp"
+#include "enskog/lattice/lattice.hpp"
+#include "enskog/lattice/stepper.hpp"
+#include "enskog/lifting/expansion.hpp"
+#include "enskog/lifting/lift.hpp"
+#include "enskog/model/model.hpp"
+#include "enskog/parallel/decomposition.hpp"
+#include "enskog/parallel/error.hpp"
+#include "enskog/parallel/field.hpp"
