@@ -7,6 +7,7 @@ target_link_libraries(enskog_cli_options PUBLIC enskog::enskog
 
 add_executable(
   enskog_program
+  bench.cpp
   checkpoint.cpp
   command.cpp
   compare.cpp
@@ -21,12 +22,15 @@ add_executable(
   method_options.cpp
   model_options.cpp
   pacer.cpp
+  paper.cpp
   recorder.cpp
   report.cpp
+  reproduce.cpp
   run.cpp
   signals.cpp
   source.cpp
-  start.cpp)
+  start.cpp
+  workload.cpp)
 enskog_configure(enskog_program)
 target_link_libraries(enskog_program PRIVATE enskog_cli_options Boost::program_options
                                              nlohmann_json::nlohmann_json)

@@ -8,7 +8,7 @@ namespace enskog::cli {
 
 std::span<const Command> commands() {
   static const std::vector<Command> all{
-      lift_command(), run_command(), fit_command(), compare_command(), export_command(),
+      lift_command(), run_command(), fit_command(), compare_command(), export_command(), reproduce_command(), bench_command(),
   };
   return all;
 }

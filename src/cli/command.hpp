@@ -50,6 +50,8 @@ Command run_command();
 Command fit_command();
 Command compare_command();
 Command export_command();
+Command reproduce_command();
+Command bench_command();
 
 std::span<const Command> commands();
 

@@ -85,6 +85,7 @@ std::vector<Option> make_table() {
     {"table", special, integer, "only this table of the paper: 1, 2 or 3", {}, 1, 3},
     {"repeats", special, integer, "how often to repeat each measurement", {}, 1, 1e6},
     {"walls", special, boolean, "whether to measure with walls"},
+    {"writing", special, boolean, "whether to measure writing a state (true)"},
     {"lifting", special, boolean, "whether to measure lifting too"},
   };
   // clang-format on

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include "enskog/lattice/lattice.hpp"
+
+// What `bench` times. Everything is collective.
+
+namespace enskog::cli {
+
+/// Smooth vortices, one period along each axis, with their pressure.
+Field vortex_fields(const Lattice& lattice);
+
+/// A channel along x with a ball in it.
+Walls channel_walls(const Decomposition& grid);
+
+/// The time of the slowest rank.
+double timed(MPI_Comm comm, const std::function<void()>& work);
+
+/// The time that the memory takes to read a state and write it back in place: the least for a step
+/// that passes over it once. It is the faster of one component at a time and all side by side.
+double memory_pass_seconds(MPI_Comm comm, Field& state);
+
+}  // namespace enskog::cli
