@@ -27,6 +27,22 @@ double state_bytes_per_node(const Model& model) {
   return static_cast<double>(sizeof(double) * velocities(model.lattice).size());
 }
 
+/// Names both limits if both are passed: more hosts alone would not help then.
+void check_lifting_fits(const Decomposition& grid, const Model& model, const LiftOptions& lifting,
+                        bool solves_poisson) {
+  std::string reasons;
+  const auto note = [&](const auto& check) {
+    try {
+      check();
+    } catch (const Error& error) {
+      reasons += text(reasons.empty() ? "" : ". Also, ", error.what());
+    }
+  };
+  note([&] { check_memory(grid, lifting_bytes_per_node(model, lifting, solves_poisson)); });
+  note([&] { check_index_range(model, lifting, solves_poisson, grid.nodes()); });
+  if (!reasons.empty()) throw input_error(reasons);
+}
+
 double largest_mach(const Lattice& lattice, const Field& fields) {
   double largest = 0.0;
   for (std::size_t node = 0; node < fields.nodes(); ++node) {
@@ -94,8 +110,7 @@ Start prepare_fields(Context& context, const Source& source, const LiftOptions& 
   const bool solves = !source.has_density() && (source.has_velocity() || is_forced(coarse.model));
 
   const Decomposition grid = refined_grid(options, source.grid());
-  check_memory(grid, lifting_bytes_per_node(coarse.model, lifting, projects || solves));
-  check_index_range(coarse.model, lifting, projects || solves, grid.nodes());
+  check_lifting_fits(grid, coarse.model, lifting, projects || solves);
   const Stamp stamp = refined_stamp(options, coarse);
 
   Flow flow{source.grid(), coarse.model, coarse.units, source.read_walls(), {}};

@@ -149,7 +149,7 @@ std::string lettuce_settings(const Model& model) {
     return text(start, "TRTCollision(tau=", tau, ", tau_minus=", precise(1.0 / odd_rate(model)),
                 ")");
   }
-  return start + "RegularizedCollision, in a flow whose relaxation_parameter_lu is " + tau;
+  return start + "RegularizedCollision(), in a flow whose relaxation_parameter_lu is " + tau;
 }
 
 std::string settings_of(Target target, const Model& model) {

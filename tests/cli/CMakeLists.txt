@@ -9,7 +9,7 @@ target_compile_definitions(
                           ENSKOG_MPIEXEC="${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG}")
 add_dependencies(program_support enskog_program)
 
-foreach(name commands checkpoints)
+foreach(name commands checkpoints refining)
   add_executable(${name}_test ${name}_test.cpp)
   target_link_libraries(${name}_test PRIVATE program_support)
   add_test(NAME ${name} COMMAND ${name}_test)

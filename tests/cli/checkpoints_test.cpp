@@ -1,4 +1,5 @@
 #include <gmock/gmock.h>
+#include <sys/mount.h>
 
 #include <bitset>
 #include <chrono>
@@ -125,6 +126,26 @@ TEST_F(Checkpoints, ADamagedOrForeignCheckpointIsRefusedByName) {
   for (const int eighth : {3, 4, 5}) ++bytes[bytes.size() * eighth / 8];
   write("saved.h5", bytes);
   EXPECT_TRUE(failed_with(run(4, command), 2, "saved.h5"));
+}
+
+TEST_F(Checkpoints, AFullDiskKeepsTheEarlierFiles) {
+  const std::string disk = path("disk");
+  std::filesystem::create_directory(disk);
+  if (mount("tmpfs", disk.c_str(), "tmpfs", 0, "size=1m") != 0) {
+    GTEST_SKIP() << "this user cannot mount a small disk";
+  }
+  const auto unmount = [](const char* folder) { umount2(folder, MNT_DETACH); };
+  const std::unique_ptr<const char, decltype(unmount)> mount_point(disk.c_str(), unmount);
+
+  // The disk has room for one such state, but not for two.
+  const std::string command = "run flow.ini --size 90,70 --resume --checkpoint disk/c.h5 --steps ";
+  succeed(4, command + "2");
+  const std::string earlier = read("disk/c.h5");
+  for (const char* more : {"4", "4 --output disk/out.h5"}) {
+    EXPECT_TRUE(failed_with(run(4, command + more), 4, "No space left"));
+    EXPECT_TRUE(read("disk/c.h5") == earlier);
+    EXPECT_EQ(std::distance(std::filesystem::directory_iterator(disk), {}), 2);  // c.h5, c.xdmf
+  }
 }
 
 TEST_F(Checkpoints, ARunThatBlowsUpStopsAndKeepsAGoodCheckpoint) {

@@ -181,6 +181,7 @@ TEST_F(Commands, EachFailureGivesOneMessageAndItsStatus) {
            {1, "run vortex.ini", 2, "--steps"},
            {3, "lift vortex.ini --size 2,2", 2, "fewer ranks"},
            {2, "lift vortex.ini --size 1e6,1e6 --density 1", 2, "TB of memory"},
+           {3, "lift vortex.ini --size 1e5,1e5 --density 1 --method cr", 2, "index range"},
            {4, "lift vortex.ini --method cr --solver newton -- -snes_max_it 0", 3, "converge"},
            {3, "run vortex.ini --steps 1e9 --output absent/b.h5", 4, "absent"},
            {2, "run vortex.ini --steps 1e9 --report absent/r.json", 4, "absent"},
