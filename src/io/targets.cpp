@@ -128,8 +128,9 @@ std::string lbmpy_settings(const Model& model) {
                 ? "method=Method.SRT, relaxation_rate=" + precise(model.omega)
                 : text("method=Method.TRT, relaxation_rates=[", precise(model.omega), ", ",
                        precise(odd_rate(model)), "]");
-  result += text(", compressible=", compressible ? "True" : "False",
-                 ", zero_centered=True, continuous_equilibrium=False");
+  result += text(", compressible=", compressible ? "True" : "False", ", zero_centered=True");
+  // On D2Q9 its default is the textbook polynomial too, and this setting breaks its Guo term.
+  if (dimension(model.lattice) == 3) result += ", continuous_equilibrium=False";
   if (is_forced(model)) {
     result += ", force_model=ForceModel.GUO, force=";
     result += compressible

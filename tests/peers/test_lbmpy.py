@@ -11,7 +11,7 @@ from program import export_and_run, manual_code, random_fields, read, save
 def run_manual(heading: str, settings: str) -> dict[str, Any]:
     """Runs the manual's lines with the LBMConfig that export gave, and returns their variables."""
     setup, steps = manual_code("export.md", "lbmpy").split("for _ in")
-    setup, count = re.subn(r"LBMConfig\(.*?=False\)", settings, setup, flags=re.DOTALL)
+    setup, count = re.subn(r"LBMConfig\(.*?=True\)", settings, setup, flags=re.DOTALL)
     assert count == 1
     walls = manual_code("export.md", heading) if heading else ""
     variables: dict[str, Any] = {}

@@ -69,10 +69,11 @@ def test_three_dimensions() -> None:
 
 
 def test_diffusion_on_a_line() -> None:
-    enskog("lift --lattice D1Q3 --diffusivity 1 --size 9 --density x^2 --method ce --output a.h5")
+    model = "--lattice D1Q3 --diffusivity 1 --method equilibrium"
+    enskog(f"lift {model} --size 9 --density 1+x^2 --output a.h5")
     data = point_data(open_xdmf("a.xdmf"))
     assert set(data) == {"points", "density"}
-    assert np.abs(data["density"] - data["points"][:, 0] ** 2).max() < 1e-12
+    assert np.abs(data["density"] - 1 - data["points"][:, 0] ** 2).max() < 1e-12
 
 
 def test_time_series() -> None:
