@@ -5,6 +5,19 @@ set(ENSKOG_TEST_ENVIRONMENT
     OMPI_MCA_hwloc_base_binding_policy=none OPENBLAS_NUM_THREADS=1)
 
 add_subdirectory(support)
+if(CMAKE_BUILD_TYPE STREQUAL "Sanitize")
+  target_sources(enskog PRIVATE support/keep_plugins.cpp)
+endif()
+
+# enskog_mpi_test(NAME TARGET rank-counts...)
+function(enskog_mpi_test name target)
+  foreach(ranks IN LISTS ARGN)
+    add_test(NAME ${name}.np${ranks} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
+                                             $<TARGET_FILE:${target}>)
+    set_tests_properties(${name}.np${ranks} PROPERTIES ENVIRONMENT "${ENSKOG_TEST_ENVIRONMENT}"
+                                                       PROCESSORS ${ranks} TIMEOUT 900)
+  endforeach()
+endfunction()
 
 # enskog_test(NAME SOURCES ... [RANKS 1 2 3 4] [LIBRARIES ...])
 # One GoogleTest program, run under MPI once per rank count.
@@ -15,12 +28,7 @@ function(enskog_test name)
   endif()
   add_executable(${name}_test ${ARG_SOURCES})
   target_link_libraries(${name}_test PRIVATE test_main ${ARG_LIBRARIES})
-  foreach(ranks IN LISTS ARG_RANKS)
-    add_test(NAME ${name}.np${ranks} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
-                                             $<TARGET_FILE:${name}_test>)
-    set_tests_properties(${name}.np${ranks} PROPERTIES ENVIRONMENT "${ENSKOG_TEST_ENVIRONMENT}"
-                                                       PROCESSORS ${ranks} TIMEOUT 900)
-  endforeach()
+  enskog_mpi_test(${name} ${name}_test ${ARG_RANKS})
 endfunction()
 
 add_subdirectory(parallel)
@@ -28,6 +36,7 @@ add_subdirectory(model)
 add_subdirectory(lattice)
 add_subdirectory(lifting)
 add_subdirectory(io)
+add_subdirectory(library)
 if(ENSKOG_BUILD_PROGRAM)
   add_subdirectory(cli)
   add_subdirectory(examples)

@@ -1,0 +1,38 @@
+# shellcheck shell=bash
+# Shared by the tests of the ways to get Enskog. They work in a scratch folder.
+set -euo pipefail
+repository=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
+# shellcheck source=tests/support/mpi.sh
+source "$repository/tests/support/mpi.sh"
+unset LD_LIBRARY_PATH
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+fail() {
+  echo "FAILED: $*" >&2
+  exit 1
+}
+
+# check_own_solver SOURCE [CMake options]: it builds, and its exit status says that lifting wins.
+check_own_solver() {
+  cmake -S "$1" -B "$scratch/own_solver" --log-level=WARNING "${@:2}"
+  cmake --build "$scratch/own_solver" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
+  mpirun -n 1 "$scratch/own_solver/own_solver"
+  mpirun -n 3 "$scratch/own_solver/own_solver"
+}
+
+# check_installation PREFIX [CMake options]: uses nothing from outside the prefix.
+check_installation() {
+  local enskog=$1/bin/enskog examples=$1/share/enskog/examples library
+  library=$(ldd "$enskog" | sed -n 's/^\s*libenskog\.so\.[0-9.]* => \(.*\) (0x.*/\1/p')
+  [[ $(realpath "$library") == "$(realpath "$1")"/* ]] || fail "the program loads '$library'"
+  diff -r "$repository/include/enskog" "$1/include/enskog" || fail "the headers are not the public ones"
+
+  cd "$scratch" || return
+  mpirun -n 2 "$enskog" run "$examples/shear_layer.ini" --output reference.h5
+  mpirun -n 3 "$enskog" lift --input reference.h5 --output lifted.h5
+  "$enskog" compare lifted.h5 reference.h5 |
+    awk '$1 == "E" { print; good = $NF ~ /^[0-9]/ && $NF < 1e-3 } END { exit !good }' ||
+    fail "the installed program lifts badly"
+  check_own_solver "$examples/own_solver" "${@:2}"
+}
