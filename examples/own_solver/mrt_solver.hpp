@@ -25,7 +25,7 @@ class MrtSolver {
   void step();
 
   /// The rank's own nodes, with x fastest.
-  [[nodiscard]] std::span<Node> nodes() { return {&f_[index(0, 0)], index(0, rows_ - 1)}; }
+  [[nodiscard]] std::span<Node> nodes() { return {&f_[index(0, 0)], &f_[index(0, rows_)]}; }
 
   [[nodiscard]] MPI_Comm comm() const { return comm_; }
   [[nodiscard]] int nx() const { return nx_; }
