@@ -1,0 +1,212 @@
+#!/usr/bin/env python3
+"""Turns the reports of scaling studies into tables and efficiency plots, and projects them."""
+
+import argparse
+import json
+import math
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from projection import LATTICES, Index3, Machine, Step, grown, work
+
+# What a study times. A report holds each as NAME_seconds.
+PHASES = ("step", "nce", "auto", "write")
+
+
+@dataclass(frozen=True)
+class Run:
+    """One report. The seconds are those of one step, one lifting or one state written."""
+
+    ranks: int
+    lattice: str
+    size: Index3
+    parts: Index3
+    seconds: dict[str, float]
+    compute_seconds: float
+
+    def core_seconds(self, phase: str) -> float:
+        return core_seconds(self.seconds[phase], self.ranks, self.size)
+
+
+def core_seconds(seconds: float, ranks: int, size: Index3) -> float:
+    """Per node. Perfect scaling, strong or weak, keeps it constant."""
+    return seconds * ranks / math.prod(size)
+
+
+def index3(values: list[int]) -> Index3:
+    x, y, z = [*values, 1, 1][:3]
+    return x, y, z
+
+
+def read_run(path: Path) -> Run:
+    try:
+        report = json.loads(path.read_text(encoding="utf-8"))
+        seconds = {phase: value for phase in PHASES if (value := report.get(f"{phase}_seconds"))}
+        seconds["step"] /= report["steps"]
+        size, parts = index3(report["size"]), index3(report["parts"])
+        compute = report["compute_seconds"] / report["steps"]
+        return Run(report["ranks"], report["lattice"], size, parts, seconds, compute)
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise ValueError(f"{path} is not a report of enskog bench ({error!r})") from error
+
+
+@dataclass(frozen=True)
+class Study:
+    kind: str  # strong or weak
+    runs: list[Run]  # by rising rank count
+
+    def __post_init__(self) -> None:
+        if len({(run.lattice, self.share(run)) for run in self.runs}) > 1:
+            raise ValueError(f"the {self.kind} reports mix lattices or grids")
+
+    def share(self, run: Run) -> int:
+        """The nodes that the study holds constant: all of them, or those of one rank."""
+        return math.prod(run.size) // (1 if self.kind == "strong" else run.ranks)
+
+    @property
+    def phases(self) -> list[str]:
+        return [phase for phase in PHASES if all(phase in run.seconds for run in self.runs)]
+
+    def efficiency(self, run: Run, phase: str) -> float:
+        return self.runs[0].core_seconds(phase) / run.core_seconds(phase)
+
+    def projected_efficiency(self, step: Step) -> float:
+        return self.runs[0].core_seconds("step") / core_seconds(step.seconds, step.ranks, step.size)
+
+    def project(self, latency: float, bandwidth: float, most: int) -> list[Step]:
+        """From the run on the most ranks, whose cores share the memory as a full node's do."""
+        first, last = self.runs[0], self.runs[-1]
+        machine = Machine(last.compute_seconds / work(last.size, last.parts), latency, bandwidth)
+        dimension = LATTICES[first.lattice][0]
+        top = math.ceil(most / first.ranks)
+        steps = []
+        for factor in sorted({top, *(4**n for n in range(top.bit_length()) if 4**n < top)}):
+            if factor * first.ranks > last.ranks:
+                size = first.size if self.kind == "strong" else grown(first.size, dimension, factor)
+                steps.append(machine.step(first.lattice, size, factor * first.ranks))
+        return [step for step in steps if step is not None]
+
+
+def times(values: Index3) -> str:
+    return " x ".join(map(str, values))
+
+
+def markdown(head: list[str], rows: list[list[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(head, *rows, strict=True)]
+    lines = [head, ["-" * (width - 1) + ":" for width in widths], *rows]
+    return "\n".join(f"| {' | '.join(map(str.rjust, line, widths))} |" for line in lines)
+
+
+def mlups(size: Index3, seconds: float) -> str:
+    return f"{1e-6 * math.prod(size) / seconds:,.1f}"
+
+
+def measured_table(study: Study) -> str:
+    rows = [
+        [str(run.ranks), times(run.size), times(run.parts), mlups(run.size, run.seconds["step"])]
+        + [f"{run.seconds[p]:.3g} ({study.efficiency(run, p):.0%})" for p in study.phases]
+        for run in study.runs
+    ]
+    return (
+        f"## Measured: {study.kind} scaling of {study.runs[0].lattice}\n\n"
+        "Seconds, and the efficiency relative to the first row.\n\n"
+        + markdown(["ranks", "grid", "boxes", "MLUPS", *study.phases], rows)
+    )
+
+
+def projected_table(study: Study, steps: list[Step], network: str) -> str:
+    head = ["ranks", "grid", "boxes", "MLUPS", "step", "messages", "kB", "in the network"]
+    rows = [
+        [
+            str(step.ranks),
+            times(step.size),
+            times(step.parts),
+            mlups(step.size, step.seconds),
+            f"{step.seconds:.3g} ({study.projected_efficiency(step):.0%})",
+            str(step.messages),
+            f"{step.sent_bytes / 1e3:,.0f}",
+            f"{step.network_seconds / step.seconds:.0%}",
+        ]
+        for step in steps
+    ]
+    return (
+        f"## Projection, not a measurement: {study.kind} scaling of stepping\n\n"
+        f"From the kernel's rate on {study.runs[-1].ranks} ranks, assuming {network}.\n\n"
+        + markdown(head, rows)
+    )
+
+
+def plot(study: Study, steps: list[Step], network: str, path: Path) -> None:
+    from matplotlib.figure import Figure  # The tables do without it.
+
+    figure = Figure(figsize=(10 if steps else 5.5, 4), layout="constrained")
+    panels = figure.subplots(1, 2 if steps else 1, squeeze=False)[0]
+    ranks = [run.ranks for run in study.runs]
+    percent = {p: [100 * study.efficiency(run, p) for run in study.runs] for p in study.phases}
+    for phase, marker in zip(study.phases, "os^v", strict=False):
+        panels[0].plot(ranks, percent[phase], marker=marker, label=phase)
+    panels[0].set(title="Measured", xscale="log")
+    panels[0].set_xticks(ranks, labels=[str(count) for count in ranks])
+    panels[0].minorticks_off()
+    if steps:
+        panels[1].plot(ranks, percent["step"], "o-", label="step, measured")
+        projected = [100 * study.projected_efficiency(step) for step in steps]
+        counts = [step.ranks for step in steps]
+        panels[1].plot(counts, projected, "o--", color="grey", mfc="white", label="step, projected")
+        panels[1].set(title=f"Projection, not a measurement\n{network}", xscale="log")
+    for panel in panels:
+        panel.axhline(100, color="black", linewidth=0.6)
+        panel.set(xlabel="ranks", ylabel="parallel efficiency (%)", ylim=(0, None))
+        panel.grid(alpha=0.3)
+        panel.legend(loc="lower left")
+    grid = f"{study.share(study.runs[0]):,} nodes" + (" a rank" if study.kind == "weak" else "")
+    figure.suptitle(f"{study.kind.capitalize()} scaling of {study.runs[0].lattice}, {grid}")
+    figure.savefig(path, dpi=110)
+
+
+def positive(text: str) -> float:
+    if not 0 < float(text) < math.inf:
+        raise argparse.ArgumentTypeError(f"{text} is not a positive number")
+    return float(text)
+
+
+def summarise(folder: Path, options: argparse.Namespace) -> None:
+    found = {kind: list(folder.glob(f"{kind}-*.json")) for kind in ("strong", "weak")}
+    if not any(found.values()):
+        raise ValueError(f"{folder} holds no strong-*.json or weak-*.json")
+    network = f"{options.latency:g} us a message and {options.bandwidth:g} GB/s a rank"
+    for kind, paths in found.items():
+        if not paths:
+            continue
+        study = Study(kind, sorted(map(read_run, paths), key=lambda run: run.ranks))
+        steps = study.project(1e-6 * options.latency, 1e9 * options.bandwidth, options.project_to)
+        text = measured_table(study) + "\n"
+        if steps:
+            text += "\n" + projected_table(study, steps, network) + "\n"
+        print(text)
+        (folder / f"{kind}.md").write_text(text, encoding="utf-8")
+        try:
+            plot(study, steps, network, folder / f"{kind}.png")
+        except ModuleNotFoundError as error:
+            print(f"warning: no plot without {error.name}", file=sys.stderr)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter
+    )
+    parser.add_argument("folders", nargs="+", type=Path, help="each gets KIND.md and KIND.png")
+    parser.add_argument("--latency", type=positive, default=2.0, help="microseconds a message")
+    parser.add_argument("--bandwidth", type=positive, default=0.4, help="GB/s for each rank")
+    parser.add_argument("--project-to", type=int, default=10_000, help="ranks; 0 for none")
+    options = parser.parse_args()
+    try:
+        for folder in options.folders:
+            summarise(folder, options)
+    except (OSError, ValueError) as error:
+        parser.exit(2, f"error: {error}\n")
+
+
+if __name__ == "__main__":
+    main()
