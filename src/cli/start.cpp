@@ -124,8 +124,8 @@ Start prepare_fields(Context& context, const Source& source, const LiftOptions& 
   announce(context, flow.grid, stamp);
   Start start{std::make_unique<Lattice>(flow.grid, flow.model, std::move(flow.walls)),
               std::move(flow.fields), stamp.units, stamp.step};
-  check_mach(context, largest_mach(*start.lattice, start.values), start.units);
   if (projects) project(*start.lattice, start.values);
+  check_mach(context, largest_mach(*start.lattice, start.values), start.units);
   if (solves) complete_density(context, *start.lattice, start.values, projects);
   return start;
 }
