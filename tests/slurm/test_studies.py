@@ -90,7 +90,7 @@ def test_the_model_has_the_cuts_and_messages_of_the_program(folder, lattice, siz
     assert (step.messages, step.sent_bytes) == (report["halo_messages"], report["halo_bytes"])
 
 
-def write_report(folder, ranks, seconds, size=(100, 100, 100)):
+def write_report(folder, ranks, seconds, size=(100, 100, 120)):
     report = {"ranks": ranks, "lattice": "D3Q19", "size": size, "parts": [1, 1, ranks], "steps": 10}
     times = {"step_seconds": seconds, "compute_seconds": seconds}
     (folder / f"strong-{ranks}.json").write_text(json.dumps(report | times))
@@ -100,10 +100,10 @@ def test_the_tables_hold_the_efficiency_and_the_model(folder):
     write_report(folder, 1, 1.0)
     write_report(folder, 2, 0.58)
     rows = table_rows(summarise(folder, "--latency", "100", "--bandwidth", "0.01").stdout)
-    assert rows[2][3:] == ["17.2", "0.058 (86%)"]
-    # A slab of 100 x 100 x 25 sends five directions through each of two faces. Two ranks took
-    # 0.058 s for 500,000 nodes and a surcharge of 8/50; this one has half, and 8/25.
-    seconds = 0.058 / 2 * (1 + 8 / 25) / (1 + 8 / 50) + 2 * 100e-6 + 800e3 / 0.01e9
+    assert rows[2][3:] == ["20.7", "0.058 (86%)"]
+    # A slab of 100 x 100 x 30 sends five directions through each of two faces. Two ranks took
+    # 0.058 s for 600,000 nodes and a surcharge of 8/60; this one has half, and 8/30.
+    seconds = 0.058 / 2 * (1 + 8 / 30) / (1 + 8 / 60) + 2 * 100e-6 + 800e3 / 0.01e9
     assert rows[4][2] == "1 x 1 x 4"
     assert rows[4][4:7] == [f"{seconds:.3g} ({0.1 / (4 * seconds):.0%})", "2", "800"]
     assert max(rows) == 10_000
