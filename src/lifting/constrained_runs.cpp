@@ -27,7 +27,7 @@ double solve_smoothness(MPI_Comm comm, std::span<double> unknowns, const Residua
   const double size = std::max(start.nonequilibrium, noise);
   const Goal goal{.target = std::max(1e-10 * size, noise),
                   .acceptable = std::max(1e-3 * size, 100.0 * noise),
-                  .probe = (variables == Variables::conserved ? 1e-2 : 1e-6) * start.whole};
+                  .probe = newton_probe(variables, start)};
   const Algorithm algorithm = algorithm_for(options);
   const Outcome outcome = NonlinearSolver(comm, unknowns, algorithm).solve(residual, goal);
   if (outcome.converged) return outcome.norm / size;

@@ -29,6 +29,12 @@ Expansion fit_expansion(Stepper& stepper, const Field& fields, const LiftOptions
 /// The solver that the options ask for, or else the method's default.
 Algorithm algorithm_for(const LiftOptions& options);
 
+/// The size of the perturbations with which Newton's method differences a residual: large where
+/// that is affine.
+inline double newton_probe(Variables variables, const StateNorms& size) {
+  return (variables == Variables::conserved ? 1e-2 : 1e-6) * size.whole;
+}
+
 /// Solves a smoothness condition as far as its rounding and its conditioning allow, and returns the
 /// final residual relative to the non-equilibrium part. Throws if it fails.
 double solve_smoothness(MPI_Comm comm, std::span<double> unknowns, const Residual& residual,

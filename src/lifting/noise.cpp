@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "lifting/differences.hpp"
+#include "lifting/sampling.hpp"
 #include "parallel/collective.hpp"
 #include "parallel/indexing.hpp"
 #include "parallel/padded_field.hpp"
@@ -51,19 +52,14 @@ std::vector<double> unit_difference(int order) {
 double noise_level(const Decomposition& grid, const PaddedField& field) {
   const std::vector<double> tenth = unit_difference(10);
   const std::vector<double> twelfth = unit_difference(12);
-  const Box& box = grid.local();
-  const auto spacing = static_cast<int>(grid.nodes() / 20000) | 1;
   std::array<double, 12> sums{};  // per axis: samples, two sums of squares, magnitudes
-  for_each_row(Box{{0, 0, 0}, box.extent}, [&](int y, int z) {
-    const int first = wrap((37 * (y + box.offset[1])) + (101 * (z + box.offset[2])) - box.offset[0], spacing);
-    for (int x = first; x < box.extent[0]; x += spacing) {
-      for (int axis = 0; axis < grid.dimension(); ++axis) {
-        const double high = difference(twelfth, field.at(0, {x, y, z}), field.offset(along(axis)));
-        if (std::isnan(high)) continue;
-        const double low = difference(tenth, field.at(0, {x, y, z}), field.offset(along(axis)));
-        const std::array terms{1.0, low * low, high * high, std::abs(high)};
-        for (int k = 0; k < 4; ++k) sums[(4 * axis) + k] += terms[k];
-      }
+  for_each_sampled_node(grid, [&](std::size_t, const Index3& at) {
+    for (int axis = 0; axis < grid.dimension(); ++axis) {
+      const double high = difference(twelfth, field.at(0, at), field.offset(along(axis)));
+      if (std::isnan(high)) continue;
+      const double low = difference(tenth, field.at(0, at), field.offset(along(axis)));
+      const std::array terms{1.0, low * low, high * high, std::abs(high)};
+      for (int k = 0; k < 4; ++k) sums[(4 * axis) + k] += terms[k];
     }
   });
   sum(grid.comm(), sums);

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <Eigen/QR>
 #include <algorithm>
+#include <cmath>
 
 #include "parallel/collective.hpp"
 
@@ -48,6 +49,17 @@ Matrix operator*(double factor, Matrix a) {
 
 Matrix inner_products(const Matrix& a, const Matrix& b) {
   return evaluated(map(a).transpose() * map(b));
+}
+
+// From the growth of its 256th power.
+double spectral_radius(Matrix matrix) {
+  double radius = 1.0;
+  for (int squarings = 0; squarings <= 8; ++squarings) {
+    const double size = matrix.largest_magnitude();
+    radius *= std::pow(size, std::ldexp(1.0, -squarings));
+    matrix = (1.0 / (size * size)) * (matrix * matrix);
+  }
+  return radius;
 }
 
 Matrix stacked(const Matrix& top, const Matrix& bottom) {

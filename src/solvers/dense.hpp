@@ -49,6 +49,9 @@ inline Matrix operator-(Matrix a, const Matrix& b) { return a += -1.0 * b; }
 /// transposed(a) * b
 Matrix inner_products(const Matrix& a, const Matrix& b);
 
+/// The size of the largest eigenvalue, to about 1%.
+double spectral_radius(Matrix matrix);
+
 /// `top` above `bottom`. An empty matrix stacks on anything.
 Matrix stacked(const Matrix& top, const Matrix& bottom);
 

@@ -85,16 +85,16 @@ void Mixing::step(std::span<double> x, std::span<const double> residual) {
   const int next = steps_++ % depth_;
   for_each_piece(x.size(), [&](std::size_t first, Eigen::Index n) {
     const Scratch r = narrowed(&residual[first], n);
-    Scratch change = -r;
+    Scratch change = Scratch::Zero(n);
     for (int slot = 0; slot < count; ++slot) {
       change += static_cast<float>(weights(slot, 0)) *
                 (Floats(residual_change(slot) + first, n) - Floats(move(slot) + first, n));
     }
     Floats(residual_change(next) + first, n) = r;
-    Floats(move(next) + first, n) = change;
+    Floats(move(next) + first, n) = change - r;
     double* to = &x[first];
     const float* from = change.data();
-    for (Eigen::Index k = 0; k < n; ++k) to[k] += from[k] * (1.0 / magnify);
+    for (Eigen::Index k = 0; k < n; ++k) to[k] += (from[k] * (1.0 / magnify)) - residual[first + k];
   });
 }
 
