@@ -1,6 +1,7 @@
 #include "cli/command.hpp"
 
 #include <algorithm>
+#include <filesystem>
 
 #include "cli/text.hpp"
 
@@ -8,7 +9,8 @@ namespace enskog::cli {
 
 std::span<const Command> commands() {
   static const std::vector<Command> all{
-      lift_command(), run_command(), fit_command(), compare_command(), export_command(), reproduce_command(), bench_command(),
+      lift_command(),   run_command(),       fit_command(),   compare_command(),
+      export_command(), reproduce_command(), bench_command(),
   };
   return all;
 }
@@ -21,6 +23,19 @@ const Command& find_command(std::string_view name) {
   }
   throw input_error("unknown command ", in_quotes(name), "; the nearest is ", nearest(name, known),
                     ", and enskog --help lists them all");
+}
+
+void protect(const Context& context, const std::string& file,
+             std::initializer_list<std::string_view> outputs) {
+  for (const std::string_view name : outputs) {
+    const Setting* setting = context.options.find(name);
+    std::error_code absent;
+    if (setting != nullptr &&
+        any(context.comm, std::filesystem::equivalent(setting->value, file, absent))) {
+      throw input_error(setting->label(), " would overwrite ", file,
+                        ", which this command reads: choose another name");
+    }
+  }
 }
 
 bool Command::takes(const Option& option) const {

@@ -3,6 +3,7 @@
 #include <mpi.h>
 
 #include <cstddef>
+#include <initializer_list>
 #include <span>
 #include <string>
 #include <string_view>
@@ -43,6 +44,10 @@ struct Command {
 
   [[nodiscard]] bool takes(const Option& option) const;
 };
+
+/// Throws if one of these options, which name files to write, names `file`. Collective.
+void protect(const Context& context, const std::string& file,
+             std::initializer_list<std::string_view> outputs);
 
 /// Each is defined in the file of its name, and listed in commands().
 Command lift_command();

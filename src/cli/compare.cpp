@@ -160,6 +160,9 @@ Status run(Context& context) {
   Side b{Input(context.comm, layout_options(options, paths[1])), {}, {}};
   const Contents& in_a = a.input.contents();
   const Contents& in_b = b.input.contents();
+  for (const Contents* contents : {&in_a, &in_b}) {
+    for (const Origin& origin : contents->origins) protect(context, origin.array.file, {"report"});
+  }
   if (in_a.size != in_b.size || in_a.dimension != in_b.dimension) {
     throw input_error(paths[0], " has ", size_text(in_a.size, in_a.dimension), " nodes, but ",
                       paths[1], " has ", size_text(in_b.size, in_b.dimension));

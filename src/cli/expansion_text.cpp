@@ -63,14 +63,16 @@ std::string coefficient_table(const Expansion& expansion) {
   const std::size_t q = expansion.velocities.size();
   const std::vector<std::size_t> shown = shown_directions(expansion.velocities);
   std::size_t width = std::string_view("feature").size();
+  bool has_momentum = false;
   for (const Feature& feature : expansion.features) {
+    has_momentum |= expansion.variables == Variables::conserved && feature.first.variable > 0;
     width = std::max(width, feature_name(feature, expansion.variables).size());
   }
 
   std::ostringstream table;
   table << "f = equilibrium + " << (expansion.variables == Variables::compressible ? "rho * " : "")
         << "sum of coefficient * feature, in lattice units"
-        << (expansion.variables == Variables::conserved ? "; j is the momentum" : "") << "\n\n"
+        << (has_momentum ? "; j is the momentum" : "") << "\n\n"
         << std::left << std::setw(static_cast<int>(width)) << "feature" << std::right;
   for (const std::size_t i : shown) {
     table << std::setw(column) << direction_name(expansion.velocities[i], expansion.dimension);
@@ -89,9 +91,11 @@ std::string coefficient_table(const Expansion& expansion) {
             << (is_zero(i) ? "0" : text(std::scientific, std::setprecision(5), value(i)));
     }
   }
-  if (shown.size() < q || rows < expansion.features.size()) {
-    table << "\n\nShown are " << shown.size() << " of " << q << " directions, and the " << rows
-          << " of " << expansion.features.size() << " features that are not zero in them.";
+  if (rows < expansion.features.size()) {
+    table << "\n\nFeatures that are zero in these directions are left out.";
+  }
+  if (shown.size() < q) {
+    table << "\n\nOne direction of each length is shown. --report lists all " << q << '.';
   }
   return table.str();
 }
@@ -114,7 +118,8 @@ std::string pde_text(std::span<const PdeTerm> terms, int variables) {
     for (const PdeTerm& term : terms) {
       if (term.variable != variable) continue;
       const char* sign = term.coefficient < 0.0 ? " - " : is_first ? " " : " + ";
-      const std::string part = text(sign, std::abs(term.coefficient), ' ',
+      const std::string size = text(std::abs(term.coefficient));
+      const std::string part = text(sign, size == "1" ? "" : size + ' ',
                                     derivative_name(term.derivative, Variables::conserved));
       if (line.size() + part.size() > width) {
         result += line + '\n';

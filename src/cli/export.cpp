@@ -19,7 +19,7 @@ Status run(Context& context) {
 
   const Source source(context);
   const Convention convention = convention_of(target, source.stamp().model);
-  check_writable(context.comm, output);
+  check_hdf5_writable(context.comm, output);
   Start start = load_state(context, source);
   context.console.say(trim(export_state(output, target, *start.lattice, std::move(start.values),
                                         start.units, start.step)));

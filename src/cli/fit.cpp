@@ -81,7 +81,7 @@ Status run(Context& context) {
 
   const LiftOptions lifting = fitting_options(context);
   const auto output = options.string("output");
-  if (output) check_writable(context.comm, *output);
+  if (output) check_hdf5_writable(context.comm, *output);
 
   Start start =
       source && on_input ? prepare_fields(context, *source, lifting) : bare_model(context, stamp);

@@ -1,7 +1,7 @@
 #include "cli/command.hpp"
 #include "cli/start.hpp"
-#include "io/files.hpp"
 #include "io/output.hpp"
+#include "lattice/observe.hpp"
 
 namespace enskog::cli {
 namespace {
@@ -9,8 +9,12 @@ namespace {
 Status run(Context& context) {
   const Source source(context);
   const auto output = context.options.string("output");
-  if (output) check_writable(context.comm, *output);
+  if (output) check_state_writable(context.comm, *output);
   const Start start = lift_fields(context, source);
+  if (const auto node = check_health(*start.lattice, start.values).non_finite) {
+    throw numerical_error("the lifted state is not finite at node ",
+                          position_text(*node, source.grid().dimension()));
+  }
   if (output) {
     write_state(*output, *start.lattice, start.values, start.units, start.step);
     context.console.say("wrote ", *output);

@@ -22,6 +22,7 @@ void load_case_file(Context& context, const std::string& path) {
     if (rank_of(context.comm) == 0) bytes = read_case_file(path);
   });
   const CaseFile file = parse_case_file(broadcast(context.comm, bytes), path);
+  if (file.settings.empty()) context.console.warn("the case file ", path, " sets no option");
   for (const Setting& setting : file.settings) context.options.set(setting);
   for (const std::string& warning : file.warnings) context.console.warn(warning);
 }
@@ -46,6 +47,9 @@ void gather_options(Context& context, const Command& command, const CommandLine&
     } else {
       context.console.warn(setting.label(), " has no effect on ", command.name);
     }
+  }
+  if (line.operands.size() > wanted + 1) {
+    protect(context, line.operands[1], {"output", "checkpoint", "history", "report"});
   }
 }
 

@@ -105,6 +105,16 @@ void check_word(const Option& option, std::string_view value) {
   }
 }
 
+void check_formula(const Option& option, std::string_view value) {
+  const auto has = [&](std::string_view part) { return value.find(part) != std::string::npos; };
+  if (value.starts_with('/') || has(":/") || has(".npy") || has(".h5") || has(".mat")) {
+    const bool is_wall = option.name.starts_with("wall");
+    throw input_error("expected a formula; for an array give ",
+                      is_wall ? "wall-velocity" : option.name, "-from");
+  }
+  Formula(value, {1, 1, 1}, 1.0)({0, 0, 0});
+}
+
 }  // namespace
 
 std::string_view heading(Topic topic) {
@@ -181,7 +191,7 @@ void check_value(const Option& option, std::string_view value) {
       parse_size(value);
       break;
     case Type::formula:
-      Formula(value, {1, 1, 1}, 1.0)({0, 0, 0});
+      check_formula(option, value);
       break;
   }
 }

@@ -19,12 +19,11 @@ void Recorder::check_outputs(const Context& context) {
     options.require("output", "the frames of --output-every take their names from it");
   }
   if (options.has("history-every")) options.require("history", "--history-every needs a file");
-  for (const char* name : {"output", "history"}) {
-    if (const auto path = options.string(name)) check_writable(context.comm, *path);
-  }
+  if (const auto path = options.string("output")) check_state_writable(context.comm, *path);
+  if (const auto path = options.string("history")) check_writable(context.comm, *path);
   if (options.has("checkpoint") || options.has("checkpoint-every") ||
       options.has("max-wall-time")) {
-    check_writable(context.comm, checkpoint_path(options));
+    check_state_writable(context.comm, checkpoint_path(options));
   }
 }
 

@@ -45,6 +45,20 @@ std::optional<Input> open_input(const Context& context, const std::string& fallb
   return Input(context.comm, files);
 }
 
+/// Says what each of the user's arrays is taken for, and keeps their files from being replaced.
+/// Only a file that Enskog wrote may give way to the next state.
+void introduce(Context& context, const Contents& contents) {
+  std::string list;
+  for (const auto& [quantity, array] : contents.origins) {
+    protect(context, array.file, {"history", "report"});
+    if (array.from_enskog) continue;
+    protect(context, array.file, {"output", "checkpoint"});
+    list += text(list.empty() ? "" : ", ", quantity, ' ', array.label());
+  }
+  if (!list.empty()) context.console.say("input: ", list);
+  for (const std::string& warning : contents.warnings) context.console.warn(warning);
+}
+
 /// Calls store(node, value) at each of the rank's nodes that is wanted(node). Collective.
 template <class Wanted, class Store>
 void evaluate(const Setting& setting, const Decomposition& grid, double dx, Wanted wanted,
@@ -119,7 +133,10 @@ Source::Source(Context& context, const std::string& fallback)
       contents_(input_ ? input_->contents() : Contents{}),
       stamp_(read_model(context.options, contents_.stamp, contents_.lattice)),
       grid_(make_grid()) {
-  for (const std::string& warning : contents_.warnings) context.console.warn(warning);
+  introduce(context, contents_);
+  if (context.options.on_command_line("magic") && stamp_.model.collision != Collision::trt) {
+    context.console.warn("--magic has no effect here: it is for --collision trt");
+  }
   for (int axis = field_count(stamp_.model) - 1; axis < 3; ++axis) {
     for (const Setting* setting : {formula(field_names[1 + axis]), formula(wall_names[axis])}) {
       if (setting != nullptr) refuse_unless_zero(*setting, stamp_.model);

@@ -87,8 +87,8 @@ void tell(Context& context, const LiftReport& lifted, double seconds) {
 
 Stamp refined_stamp(const Options& options, const Stamp& coarse) {
   if (refinement(options) == 1) return coarse;
-  // The model and the units do not depend on the flow, so a single node will do.
-  const Decomposition node(MPI_COMM_SELF, dimension(coarse.model.lattice), {1, 1, 1});
+  // The model and the units do not depend on the flow, so a single node on a line will do.
+  const Decomposition node(MPI_COMM_SELF, 1, {1, 1, 1});
   Flow flow{node, coarse.model, coarse.units, {}, allocate(node, field_count(coarse.model))};
   flow.fields[0][0] = 1.0;
   const Flow fine = refine(flow, refinement(options), scaling(options));

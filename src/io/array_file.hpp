@@ -19,6 +19,8 @@ struct Array {
   bool fortran_order = false;
   bool from_matlab = false;
   bool from_enskog = false;
+  /// Why it cannot be opened, which matters only if it is wanted. It has no shape then.
+  std::string failure{};
 
   /// As the user would type it.
   [[nodiscard]] std::string label() const {

@@ -24,6 +24,7 @@ class Agreement {
 
   /// `settled` is filled in by settle().
   void add(const Array& array, Role role, GridArray& settled) {
+    if (!array.failure.empty()) throw input_error(array.failure);
     std::vector<Layout> ways = readings(array, role, *options_);
     const std::string start = text(array.label(), " has shape ", shape_text(array.shape));
     if (ways.empty()) throw input_error(start, ", but must be ", expected_shapes(role, *options_));
@@ -78,34 +79,56 @@ class Agreement {
   std::vector<Entry> entries_;
 };
 
+std::vector<Origin> origins_of(const Findings& found) {
+  std::vector<Origin> origins;
+  const auto add = [&](const std::string& quantity, const std::optional<Array>& array) {
+    if (array) origins.push_back({quantity, *array});
+  };
+  add("populations", found.populations);
+  add("density", found.density);
+  for (std::size_t axis = 0; axis < found.velocity.size(); ++axis) {
+    add(text(found.is_momentum ? "momentum" : "velocity",
+             found.velocity.size() > 1 ? text('-', "xyz"[axis]) : ""),
+        found.velocity[axis]);
+  }
+  add("solid", found.solid);
+  add("wall-velocity", found.wall_velocity);
+  return origins;
+}
+
 /// An array of an unusual name matters if it could be a field that is missing.
 std::vector<std::string> passed_over(const Findings& found, const InputOptions& options,
                                      const Layout& grid) {
+  const Aliases coordinates{"x", "y", "z"};
+  const Aliases likely_walls{"wall",     "walls", "obstacles", "boundary", "barrier",
+                             "geometry", "flag",  "flags",     "fluid"};
   std::vector<std::string> warnings;
   if (found.stamp || found.populations) return warnings;
-  std::vector<std::string> used;
-  for (const auto& array : {found.density, found.solid, found.wall_velocity}) {
-    if (array) used.push_back(array->label());
-  }
-  for (const Array& array : found.velocity) used.push_back(array.label());
+  const std::vector<Origin> used = origins_of(found);
+  const bool lacks_velocity =
+      found.velocity.empty() && options.equilibrium != Equilibrium::diffusion;
   for (const Array& array : found.neighbours) {
-    if (std::find(used.begin(), used.end(), array.label()) != used.end()) continue;
+    const auto is_it = [&](const Origin& origin) { return origin.array.label() == array.label(); };
+    if (std::any_of(used.begin(), used.end(), is_it) || is_called(array, coordinates)) continue;
     const auto fits = [&](Role role) {
       const std::vector<Layout> ways = readings(array, role, options);
       return std::any_of(ways.begin(), ways.end(),
                          [&](const Layout& way) { return same_grid(way, grid); });
     };
-    const auto warn = [&](const char* quantity) {
-      warnings.push_back(text(array.label(), " is not read: if it is the ", quantity, ", give --",
-                              quantity, "-from ", array.label()));
+    const auto warn = [&](const char* role, const char* quantity) {
+      warnings.push_back(text(array.label(), " is not read: if it is ", role, ", give --", quantity,
+                              "-from ", array.label()));
     };
     if (plain_name(array) == "f") {
       warnings.push_back(array.label() + " is not read as a state: there is no /velocities");
+    } else if (!found.solid && is_called(array, likely_walls) && fits(Role::scalar)) {
+      warn("non-zero at just the solid nodes", "solid");
     } else if (!found.density && fits(Role::scalar)) {
-      warn("density");
-    } else if (found.velocity.empty() && options.equilibrium != Equilibrium::diffusion &&
-               fits(Role::vector)) {
-      warn("velocity");
+      warn("the density", "density");
+    } else if (lacks_velocity && fits(Role::vector)) {
+      warn("the velocity", "velocity");
+    } else if (lacks_velocity && fits(Role::scalar)) {
+      warn("the velocity along x, say", "velocity-x");
     }
   }
   return warnings;
@@ -158,6 +181,7 @@ Catalogue catalogue_of(InputOptions options) {
                         .state = found.populations.has_value(),
                         .lattice = found.lattice,
                         .stamp = found.stamp,
+                        .origins = origins_of(found),
                         .warnings = passed_over(found, options, grid)};
   return catalogue;
 }

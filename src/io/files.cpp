@@ -17,6 +17,15 @@ void check_writable(MPI_Comm comm, const std::filesystem::path& path) {
   });
 }
 
+void check_hdf5_writable(MPI_Comm comm, const std::filesystem::path& path) {
+  for (const char* other : {".npy", ".npz", ".xdmf", ".xmf", ".vtk", ".vti", ".csv"}) {
+    if (path.extension() != other) continue;
+    throw input_error(path.string(), " would be an HDF5 file, not ", other,
+                      ": end its name in .h5");
+  }
+  on_root(comm, [&] { Replacement(path).append("\n"); });
+}
+
 void write_text(MPI_Comm comm, const std::filesystem::path& path, std::string_view content) {
   on_root(comm, [&] { replace_text(path, content); });
 }

@@ -16,6 +16,10 @@ void on_root(MPI_Comm comm, const std::function<void()>& work);
 /// Throws now if a file could not be written there later. Leaves an existing file as it is.
 void check_writable(MPI_Comm comm, const std::filesystem::path& path);
 
+/// The same for an HDF5 file, which cannot be a device or a pipe. A name that promises another
+/// format is an Error::Kind::input.
+void check_hdf5_writable(MPI_Comm comm, const std::filesystem::path& path);
+
 /// Writes rank 0's text, whole or not at all. A device or a pipe is written to directly.
 void write_text(MPI_Comm comm, const std::filesystem::path& path, std::string_view content);
 

@@ -3,6 +3,8 @@
 #include <optional>
 #include <vector>
 
+#include "parallel/collective.hpp"
+
 namespace enskog::hdf5 {
 namespace {
 
@@ -51,6 +53,10 @@ Guard::~Guard() {
   if (--printer.guards == 0) H5Eset_auto2(H5E_DEFAULT, printer.print, printer.data);
 }
 
+bool is_too_new(std::string_view failure) {
+  return failure.find("version number") != std::string_view::npos;
+}
+
 void Guard::fail() const {
   std::string cause = "HDF5 gives no reason";
   const H5E_walk2_t innermost = [](unsigned depth, const H5E_error2_t* error, void* result) {
@@ -60,7 +66,12 @@ void Guard::fail() const {
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, innermost, &cause);
   // HDF5 1.10 leaks on a damaged file, and with a printer it would complain of that at exit.
   printer.print = nullptr;
-  throw Error(kind_, context_ + ": " + cause.substr(0, cause.find('\n')));
+  cause = cause.substr(0, cause.find('\n'));
+  if (is_too_new(cause)) {
+    cause += text("; or its format is too new for HDF5 ", H5_VERS_MAJOR, '.', H5_VERS_MINOR,
+                  ": then save it again without libver=\"latest\"");
+  }
+  throw Error(kind_, context_ + ": " + cause);
 }
 
 Handle dataspace(const Guard& guard, const Shape& shape) {

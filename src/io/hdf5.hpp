@@ -3,6 +3,7 @@
 #include <hdf5.h>
 
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include "enskog/parallel/error.hpp"
@@ -73,5 +74,8 @@ Selection select(const Guard& guard, hid_t dataset, const Block& block);
 Attributes read_attributes(const Guard& guard, hid_t object);
 void write_attribute(const Guard& guard, hid_t object, const std::string& key,
                      const Attribute& value);
+
+/// Whether a failure's message speaks of a format that only a later HDF5 knows.
+bool is_too_new(std::string_view failure);
 
 }  // namespace enskog::hdf5

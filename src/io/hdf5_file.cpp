@@ -30,7 +30,13 @@ class Hdf5File final : public ArrayFile {
       // The test above has cleared HDF5's account of the failure.
       file_ = guard_.own(H5Fopen(file.c_str(), H5F_ACC_RDONLY, access));
     }
-    header_.attributes = hdf5::read_attributes(guard_, open("/"));
+    const Handle root = open("/");
+    try {
+      header_.attributes = hdf5::read_attributes(guard_, root);
+    } catch (const Error& error) {
+      // Only another program writes attributes that are too new, and those are of no use.
+      if (!hdf5::is_too_new(error.what())) throw;
+    }
   }
 
   [[nodiscard]] const Header& header() const override { return header_; }

@@ -101,8 +101,15 @@ Walls Input::read_walls(const Decomposition& grid, const Units& units) const {
   if (!found.solid) return walls;
   agree(grid.comm(), [&] { walls.solid.resize(grid.local().nodes()); });
   read_values(grid, *found.solid, [&](int, std::size_t node, double value) {
+    if (std::isnan(value)) {
+      throw bad_value(grid, *found.solid, node, "the mask is nan", ", but must be 0 or not 0");
+    }
     walls.solid[node] = value != 0.0 ? 1 : 0;
   });
+  if (!any(grid.comm(), std::count(walls.solid.begin(), walls.solid.end(), 0) != 0)) {
+    throw input_error(found.solid->array.label(),
+                      " is non-zero everywhere, so every node is solid");
+  }
   if (!found.wall_velocity) return walls;
 
   // One entry per solid node at first, so that no whole grid of vectors is held.

@@ -8,10 +8,17 @@
 #include <vector>
 
 #include "enskog/lattice/lattice.hpp"
+#include "io/array_file.hpp"
 #include "io/input_options.hpp"
 #include "io/stamp.hpp"
 
 namespace enskog {
+
+/// An array that was taken for a quantity.
+struct Origin {
+  std::string quantity;
+  Array array;
+};
 
 /// What an input holds.
 struct Contents {
@@ -28,6 +35,7 @@ struct Contents {
   std::optional<VelocitySet> lattice;
   /// Present if Enskog wrote the input.
   std::optional<Stamp> stamp;
+  std::vector<Origin> origins;
   /// For the user: arrays that look meant for use and are passed over.
   std::vector<std::string> warnings;
 };

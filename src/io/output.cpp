@@ -20,7 +20,16 @@ std::vector<Dataset> visible_datasets(const Lattice& lattice, const Field& state
   return datasets;
 }
 
+std::string xdmf_path(const std::filesystem::path& state) {
+  return without_extension(state) + ".xdmf";
+}
+
 }  // namespace
+
+void check_state_writable(MPI_Comm comm, const std::filesystem::path& path) {
+  check_hdf5_writable(comm, path);
+  check_writable(comm, xdmf_path(path));
+}
 
 void write_state(const std::filesystem::path& path, const Lattice& lattice, const Field& state,
                  const Units& units, std::int64_t step) {
@@ -31,7 +40,7 @@ void write_state(const std::filesystem::path& path, const Lattice& lattice, cons
   datasets.push_back(direction_table(grid.comm(), lattice.velocities(), grid.dimension()));
   datasets.push_back(population_dataset(grid, state, "qzyx", rows));
   write_file(grid.comm(), path, datasets, attributes_of({lattice.model(), units, step}, "state"));
-  write_text(grid.comm(), without_extension(path) + ".xdmf",
+  write_text(grid.comm(), xdmf_path(path),
              xdmf_of_result(scene_of(lattice, units.dt), {path.filename().string(), step}));
 }
 

@@ -16,7 +16,10 @@ namespace enskog {
 void write_state(const std::filesystem::path& path, const Lattice& lattice, const Field& state,
                  const Units& units, std::int64_t step);
 
-/// The same without the populations, and without the XDMF file.
+/// Throws now if write_state could not write there later.
+void check_state_writable(MPI_Comm comm, const std::filesystem::path& path);
+
+/// A state without its populations, and without the XDMF file.
 void write_fields(const std::filesystem::path& path, const Lattice& lattice, const Field& state,
                   const Units& units, std::int64_t step);
 

@@ -4,6 +4,8 @@
 #include <cctype>
 #include <utility>
 
+#include "io/format.hpp"
+
 namespace enskog {
 namespace {
 
@@ -56,10 +58,15 @@ Source::Source(const std::string& source, const std::filesystem::path& default_f
   is_group_ = entry == ArrayFile::Entry::group;
   members_ = is_group_ ? file_->members(path) : std::vector{path};
   for (std::string& member : members_) {
-    if (file_->entry(member) == ArrayFile::Entry::array) {
-      arrays_.push_back(file_->array(member));
-    } else {
-      member += '/';
+    try {
+      if (file_->entry(member) == ArrayFile::Entry::array) {
+        arrays_.push_back(file_->array(member));
+      } else {
+        member += '/';
+      }
+    } catch (const Error& error) {
+      if (written_by_enskog(file_->header())) throw;
+      arrays_.push_back({.file = name, .path = member, .shape = {}, .failure = error.what()});
     }
   }
 }

@@ -156,6 +156,7 @@ TEST_F(Commands, PassOptionsToPetsc) {
 
 TEST_F(Commands, EachFailureGivesOneMessageAndItsStatus) {
   succeed(1, "lift vortex.ini --method ce --output a.h5");
+  write("taken.xdmf/by a folder", "");
   write("typo.ini", "\nomgea = 1\n");
   write("long.ini", std::string((1U << 20U) + 1, '#'));
   struct Case {
@@ -178,6 +179,14 @@ TEST_F(Commands, EachFailureGivesOneMessageAndItsStatus) {
            {2, "lift vortex.ini --omega 2", 2, "between 0 and 2"},
            {1, "lift vortex.ini --omega 1 --viscosity 1", 2, "one of them"},
            {1, "export --input a.h5 --to lbmpy --output ./a.h5", 2, "same file"},
+           {2, "compare a.h5 a.h5 --report ./a.h5", 2, "would overwrite a.h5"},
+           {1, "lift vortex.ini --output vortex.ini", 2, "would overwrite vortex.ini"},
+           {1, "lift vortex.ini --output b.npy", 2, "HDF5"},
+           {1, "lift --input a.h5 --solid mask.npy", 2, "solid-from"},
+           {1, "lift --input a.h5 --refine 1e6", 2, "PB of memory"},
+           {2, "lift --input a.h5 --velocity-x 1e300 --method equilibrium", 3, "not finite"},
+           {1, "run vortex.ini --steps 1e9 --output /dev/null", 4, "a device"},
+           {1, "run vortex.ini --steps 1e9 --output taken.h5", 4, "taken.xdmf"},
            {1, "run vortex.ini", 2, "--steps"},
            {3, "lift vortex.ini --size 2,2", 2, "fewer ranks"},
            {2, "lift vortex.ini --size 1e6,1e6 --density 1", 2, "TB of memory"},

@@ -33,8 +33,8 @@ class Refining : public Program {
   };
 
   Errors follow(const std::string& start, int steps) {
-    succeed(2, "run " + start + " --history h.csv --history-every 1 --steps " +
-                   std::to_string(steps));
+    succeed(2,
+            "run " + start + " --history h.csv --history-every 1 --steps " + std::to_string(steps));
     std::string table = read("h.csv");
     std::replace(table.begin(), table.end(), ',', ' ');
     std::istringstream rows(table.substr(table.find('\n')));

@@ -163,6 +163,11 @@ TEST_F(Inputs, ShowTheirContentsWithoutALattice) {
   EXPECT_EQ(contents.size, plane);
   EXPECT_TRUE(contents.velocity && !contents.density && !contents.state && !contents.stamp);
   EXPECT_THAT(contents.warnings, testing::ElementsAre(testing::HasSubstr("/p is not read")));
+
+  for (const char* name : {"rho", "u1", "walls", "x"}) put("b.h5", name, densities());
+  EXPECT_THAT(Input(MPI_COMM_WORLD, {.input = at("b.h5")}).contents().warnings,
+              testing::ElementsAre(testing::HasSubstr("--velocity-x-from"),
+                                   testing::HasSubstr("--solid-from")));
 }
 
 TEST_F(Inputs, IgnoreFieldsInSolidsAndWallVelocitiesOutside) {
@@ -230,6 +235,11 @@ TEST_F(Inputs, ThatAreWrongAreRefusedWithTheCause) {
   spoilt.values.back() = 0.0;
   put("a.h5", "density", spoilt);
   expect_refusal(options, "a.h5:/density: the density is 0 at node (6, 4)");
+  put("a.h5", "mask", densities());
+  expect_refusal(options, "every node is solid");
+  spoilt.values.back() = NAN;
+  put("a.h5", "mask", spoilt);
+  expect_refusal(options, "the mask is nan at node (6, 4)");
 }
 
 TEST_F(Inputs, HoldAnotherProgramsStateInAnyOrder) {

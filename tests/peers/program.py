@@ -26,11 +26,10 @@ MPI_SETTINGS = {
 }
 
 
-def enskog(arguments: str, ranks: int = 1) -> dict[str, Any]:
-    """Runs a command that must succeed, and returns its report."""
+def launch(arguments: str, ranks: int) -> subprocess.CompletedProcess[str]:
     command = ["mpiexec", "-n", str(ranks), os.environ["ENSKOG_PROGRAM"], *shlex.split(arguments)]
-    done = subprocess.run(
-        [*command, "--report", "report.json"],
+    return subprocess.run(
+        command,
         env=MPI_SETTINGS | os.environ,
         stdin=subprocess.DEVNULL,
         capture_output=True,
@@ -38,6 +37,11 @@ def enskog(arguments: str, ranks: int = 1) -> dict[str, Any]:
         timeout=120,
         check=False,
     )
+
+
+def enskog(arguments: str, ranks: int = 1) -> dict[str, Any]:
+    """Runs a command that must succeed, and returns its report."""
+    done = launch(f"{arguments} --report report.json", ranks)
     assert done.returncode == 0, done.stderr
     report: dict[str, Any] = json.loads(Path("report.json").read_text())
     return report

@@ -6,7 +6,7 @@ from typing import Any
 import h5py
 import numpy as np
 import pytest
-from program import Array, enskog, manual_code, read, save
+from program import Array, enskog, launch, manual_code, read, save
 
 SHAPE = (6, 11)
 RANDOM = np.random.default_rng(2)
@@ -67,6 +67,21 @@ def test_npy(order: Any) -> None:
     np.save("b.npy", order(FIRST.astype(">f4")))
     np.save("c.npy", order(SOLID))
     assert_lifts_plainly("--input b.npy --density-from a.npy --solid-from c.npy", ranks=4)
+
+
+def test_other_contents_do_not_matter() -> None:
+    with h5py.File("in.h5", "w", libver="latest") as file:
+        file.update(PLAIN | {"spectrum": np.ones(3, complex), "notes": "text"})
+        file.attrs.update({"format_version": 7, "pair": np.array([(1, 2.0)], "i,d")})
+    assert_lifts_plainly("--input in.h5", ranks=2)
+
+
+def test_the_users_file_is_never_replaced() -> None:
+    save("state.h5", **PLAIN)
+    done = launch(f"{LIFT} --input ./state.h5:/", ranks=2)
+    assert done.returncode == 2
+    assert "--output would overwrite" in done.stderr
+    assert np.array_equal(read("state.h5", "velocity"), U)
 
 
 def test_checksum_is_as_specified() -> None:
