@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pytest
 from program import Array, enskog, read
-from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 
@@ -37,11 +36,10 @@ def open_xdmf(path: str) -> Any:
 def point_data(reader: Any) -> dict[str, Array]:
     grid = reader.GetOutputDataObject(0)
     data = grid.GetPointData()
-    arrays = {
-        data.GetArrayName(i): vtk_to_numpy(data.GetArray(i))
-        for i in range(data.GetNumberOfArrays())
-    }
-    return arrays | {"points": np.array([grid.GetPoint(i) for i in range(grid.GetNumberOfPoints())])}
+    arrays = {"points": np.array([grid.GetPoint(i) for i in range(grid.GetNumberOfPoints())])}
+    for i in range(data.GetNumberOfArrays()):
+        arrays[data.GetArrayName(i)] = np.array(memoryview(data.GetArray(i)))
+    return arrays
 
 
 def assert_is_the_flow(data: dict[str, Array], size: tuple[int, int, int]) -> None:
