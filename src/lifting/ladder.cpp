@@ -38,15 +38,17 @@ class Snapshot {
   std::vector<double> values_;
 };
 
-/// A rung is solved until its residual has fallen a hundredfold, or is well within the target.
-Verdict judge_progress(const std::vector<double>& norms, double target) {
+/// A rung is solved until its residual is well within the target, or has fallen a thousandfold.
+/// Order 0 goes all the way: it is the cheapest, and short waves that it leaves wrong hardly show in
+/// the residuals of the others.
+Verdict judge_progress(const std::vector<double>& norms, double target, int order) {
   constexpr std::size_t window = 8;
   const std::size_t last = norms.size() - 1;
   if (last == 0) return Verdict::go_on;
   const double next = norms[last] * std::min(1.0, norms[last] / norms[last - 1]);
-  if (next <= std::max(0.01 * norms[0], 0.3 * target)) return Verdict::enough;
+  if (next <= std::max(order > 0 ? 1e-3 * norms[0] : 0.0, 0.3 * target)) return Verdict::enough;
   const bool stalls = last >= window && norms[last] > 0.8 * norms[last - window];
-  return stalls || last >= 60 ? Verdict::stop : Verdict::go_on;
+  return stalls || last >= 80 ? Verdict::stop : Verdict::go_on;
 }
 
 /// The error over the change between rungs, once that change has stopped falling quickly. Short
@@ -81,7 +83,7 @@ class Ladder {
     const auto judge = [&](int iteration, double norm) {
       norms.push_back(norm);
       if (iteration == 0) moves = prepare_to_move(norm * change_per_residual_, target);
-      return moves ? judge_progress(norms, target) : Verdict::stop;
+      return moves ? judge_progress(norms, target, next) : Verdict::stop;
     };
     solver_.solve(smoothness_.residual(next, true), {.probe = probe_, .judge = judge});
     if (!moves) return false;

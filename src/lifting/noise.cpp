@@ -48,7 +48,8 @@ std::vector<double> unit_difference(int order) {
 }
 
 // White noise is as large in the twelfth difference as in the tenth, where a smooth field's falls.
-// And it is everywhere: its mean magnitude is 0.8 of its root mean square.
+// It is everywhere: its mean magnitude is 0.8 of its root mean square. And it is alike along all
+// axes, unlike the zigzag that walls leave in a lattice Boltzmann run.
 double noise_level(const Decomposition& grid, const PaddedField& field) {
   const std::vector<double> tenth = unit_difference(10);
   const std::vector<double> twelfth = unit_difference(12);
@@ -63,15 +64,18 @@ double noise_level(const Decomposition& grid, const PaddedField& field) {
     }
   });
   sum(grid.comm(), sums);
-  double level = 0.0;
+  std::vector<double> levels;
   for (int axis = 0; axis < grid.dimension(); ++axis) {
     const double* const along_axis = &sums[4 * axis];
     if (grid.size()[axis] < std::ssize(twelfth) || along_axis[0] == 0.0) continue;
     const double low = std::sqrt(along_axis[1] / along_axis[0]);
     const double high = std::sqrt(along_axis[2] / along_axis[0]);
-    if (high > 0.9 * low && along_axis[3] / along_axis[0] > 0.55 * high) level = std::max(level, high);
+    if (high <= 0.88 * low || along_axis[3] / along_axis[0] < 0.55 * high) return 0.0;
+    levels.push_back(high);
   }
-  return level;
+  if (levels.empty()) return 0.0;
+  const auto [lowest, highest] = std::ranges::minmax(levels);
+  return lowest > 0.5 * highest ? lowest : 0.0;
 }
 
 /// Removes the shortest wave along each axis, and changes long ones at that order.

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
-#include <cstdlib>
 #include <numbers>
 #include <random>
 #include <vector>
@@ -13,15 +12,13 @@
 namespace enskog {
 namespace {
 
-double envd(const char* n, double d) { const char* s = std::getenv(n); return s ? std::atof(s) : d; }
-
 /// The most periods of a wave along one axis.
 int periods(const Linearisation& model, int order) {
   return std::max(model.dimension == 3 ? 2 : 4, (order + 1) / 2);
 }
 
 Decomposition patch_grid(const Linearisation& model, int order) {
-  const int shortest_wave = envd("WAVE", model.dimension == 3 ? 20 : 32);
+  const int shortest_wave = model.dimension == 3 ? 20 : 32;
   Index3 size{1, 1, 1};
   std::fill_n(size.begin(), model.dimension, shortest_wave * periods(model, order));
   return {MPI_COMM_SELF, model.dimension, size};
@@ -40,11 +37,10 @@ void fill_with_waves(const Decomposition& grid, int most, double peak, std::mt19
     waves.offset[axis] = -most;
     waves.extent[axis] = (2 * most) + 1;
   }
-  const double slope = envd("SLOPE", 1.0);
   for_each_position(waves, [&](const Index3& k) {
     if (k <= Index3{0, 0, 0}) return;  // the mean, or the twin of another wave
     const auto amplitude = turned(std::ldexp(static_cast<double>(random()), -32)) /
-                           std::pow(std::hypot(k[0], k[1], k[2]), slope);
+                           std::hypot(k[0], k[1], k[2]);
     std::size_t node = 0;
     for_each_row(grid.local(), [&](int y, int z) {
       const auto start = amplitude * roots[wrap((k[1] * y) + (k[2] * z), n)];
@@ -64,7 +60,7 @@ Patch::Patch(const Linearisation& model, int order)
     : grid(patch_grid(model, order)), fields(model.conserved.rows(), grid.local().nodes()) {
   std::mt19937 random(1917);
   for (int k = 0; k < fields.components(); ++k) {
-    fill_with_waves(grid, periods(model, order), k == 0 ? envd("DRHO", 0.02) : envd("DU", 0.1), random, fields[k]);
+    fill_with_waves(grid, periods(model, order), k == 0 ? 0.02 : 0.1, random, fields[k]);
   }
   for (double& density : fields[0]) density += 1.0;
 }

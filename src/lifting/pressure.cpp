@@ -47,7 +47,7 @@ Divergence divergence(const Decomposition& grid, const WallMap& walls, const Pad
       }
     }
   });
-  result.noise = 1e-14 * std::sqrt(sum(grid.comm(), result.noise));
+  result.noise = 1e-13 * std::sqrt(sum(grid.comm(), result.noise));
   return result;
 }
 

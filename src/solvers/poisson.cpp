@@ -151,7 +151,7 @@ PoissonSolver::PoissonSolver(const Decomposition& grid, std::span<const std::uin
     const auto depth = static_cast<std::size_t>(count - 1 - level);
     KSP smoother = nullptr;
     check(PCMGGetSmoother(multigrid, level, &smoother));
-    regularise(operators[depth], level == 0 ? 1e-9 : 0.0);
+    regularise(operators[depth], level == 0 ? 1e-5 : 0.0);
     if (level == 0) {
       use(smoother, operators[depth], KSPPREONLY, grid.ranks() > 256 ? PCGAMG : PCREDUNDANT);
       continue;
