@@ -17,6 +17,12 @@ std::string grid_text(const Layout& layout) {
   return size_text(layout.grid_size(), layout.dimension());
 }
 
+/// Whether a vector has both the name and the layout that Enskog's own format gives it.
+bool follows_format(const Array& array, const Layout& layout) {
+  return layout.axes.ends_with('q') &&
+         (array.path == "/velocity" || array.path == "/momentum" || array.path == "/wall_velocity");
+}
+
 /// Narrows the grids that arrays may share, one array at a time.
 class Agreement {
  public:
@@ -47,15 +53,22 @@ class Agreement {
   }
 
   /// Returns the layout of one of the arrays.
-  Layout settle() {
+  Layout settle(std::vector<std::string>& warnings) {
     if (entries_.empty()) throw input_error("no file to read the fields from: give --input");
     for (Entry& entry : entries_) {
       const Array& array = entry.settled->array;
       if (entry.ways.size() > 1) {
-        throw input_error(array.label(), " has shape ", shape_text(array.shape),
-                          ", which can be read in more than one way: give ",
-                          options_->lattice ? "" : "--lattice, or ",
-                          "--components first or --components last");
+        const std::string doubt = text(array.label(), " has shape ", shape_text(array.shape),
+                                       ", which can be read in more than one way");
+        if (!options_->lattice || !follows_format(array, entry.ways.back())) {
+          throw input_error(doubt, ": give ", options_->lattice ? "" : "--lattice, or ",
+                            "--components first or --components last");
+        }
+        warnings.push_back(doubt + "; under this name the components come last. Give " +
+                           "--components last to confirm that, or --components first");
+        const std::vector<Layout> chosen{entry.ways.back()};
+        entry.ways = chosen;
+        for (Entry& other : entries_) keep_shared(other.ways, chosen);
       }
       entry.settled->layout = entry.ways.front();
     }
@@ -164,7 +177,9 @@ Catalogue catalogue_of(InputOptions options) {
   }
   add(found.wall_velocity, Role::vector, catalogue.wall_velocity);
   add(found.lattice_wall_velocity, Role::vector, catalogue.lattice_wall_velocity);
-  const Layout grid = agreement.settle();
+  std::vector<std::string> warnings;
+  const Layout grid = agreement.settle(warnings);
+  for (const std::string& warning : passed_over(found, options, grid)) warnings.push_back(warning);
   if (found.velocity.size() == 2 && grid.dimension() == 3) {
     throw input_error(found.velocity[0].label(), " is 3D, but has no z component beside it: name ",
                       "one with --velocity-z-from");
@@ -182,7 +197,7 @@ Catalogue catalogue_of(InputOptions options) {
                         .lattice = found.lattice,
                         .stamp = found.stamp,
                         .origins = origins_of(found),
-                        .warnings = passed_over(found, options, grid)};
+                        .warnings = warnings};
   return catalogue;
 }
 

@@ -58,7 +58,7 @@ std::string defect_of(const Expansion& expansion, const Model& model) {
   for (const double coefficient : expansion.coefficients) {
     if (!std::isfinite(coefficient)) return "a coefficient is not finite";
   }
-  if (!(expansion.fitted_speed >= 0.0 && expansion.fitted_gradient >= 0.0)) {
+  if (!(expansion.fitted_speed >= 0.0) || !(expansion.fitted_gradient >= 0.0)) {
     return "the fitted range is negative";
   }
   const auto within = [&](const Index3& orders, int most) {

@@ -29,7 +29,7 @@ Attributes attributes_of(const Stamp& stamp, const std::string& content) {
 bool written_by_enskog(const Header& header) { return header.has("enskog_version"); }
 
 Stamp stamp_of(const Header& header) {
-  constexpr std::int64_t largest = std::int64_t{1} << 53U;
+  constexpr std::int64_t largest = std::uint64_t{1} << 53U;
   const std::int64_t version = header.integer("format_version", 1, largest);
   if (version > format_version) {
     throw input_error(header.file.string(), " has format_version ", version, ", but Enskog ",
@@ -42,7 +42,7 @@ Stamp stamp_of(const Header& header) {
   stamp.step = header.integer("step", 0, largest);
   stamp.units = {header.number("dx"), header.number("dt")};
   for (const double unit : {stamp.units.dx, stamp.units.dt}) {
-    if (!(unit > 0.0 && std::isfinite(unit))) {
+    if (unit <= 0.0 || !std::isfinite(unit)) {
       throw input_error(header.file.string(), ": its attributes dx and dt must be positive");
     }
   }

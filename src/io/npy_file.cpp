@@ -18,12 +18,12 @@ struct Half {
   std::uint16_t bits;
 
   explicit operator double() const {
-    const int exponent = (bits >> 10) & 31;
-    const int fraction = bits & 1023;
+    const int exponent = bits / 1024 % 32;
+    const int fraction = bits % 1024;
     double value = exponent == 0 ? std::ldexp(fraction, -24)  //
                                  : std::ldexp(fraction + 1024, exponent - 25);
     if (exponent == 31) value = fraction == 0 ? HUGE_VAL : std::nan("");
-    return (bits >> 15) == 0 ? value : -value;
+    return bits < 0x8000 ? value : -value;
   }
 };
 

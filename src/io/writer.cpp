@@ -18,7 +18,7 @@ namespace {
 using hdf5::Handle;
 
 /// Far more than HDF5's own records in any of our files.
-constexpr std::uint64_t metadata_bytes = 32 << 10;
+constexpr std::uint64_t metadata_bytes = 32U << 10U;
 
 hid_t type_of(Storage storage) {
   if (storage == Storage::float64) return H5T_NATIVE_DOUBLE;

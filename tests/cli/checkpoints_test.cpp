@@ -6,6 +6,7 @@
 #include <csignal>
 #include <cstdlib>
 #include <fstream>
+#include <iostream>
 #include <random>
 #include <thread>
 
@@ -101,11 +102,17 @@ TEST_F(Checkpoints, AKilledRunResumesToTheSameBits) {
   succeed(1, "run flow.ini --steps 2000 --output whole.h5");
   for (int i = 0; i < kills; ++i) {
     const auto ranks = launch(1 + (i % 4), command + "2000");
-    ASSERT_TRUE(eventually([&] { return occurrences(read(".out"), "method") > 0; }));
+    // One kill in five may come before the first checkpoint.
+    ASSERT_TRUE(eventually([&] {
+      return i % 5 == 4 ? occurrences(read(".out"), "method") > 0 : exists("out.checkpoint.h5");
+    }));
     std::this_thread::sleep_for(std::chrono::microseconds(random() % 150000));
     for (const pid_t rank : ranks) kill(rank, SIGKILL);
     EXPECT_NE(wait().status, 0);
-    succeed(1 + (i % 3), command + "2000 --checkpoint-every 0");
+    const bool has_checkpoint = exists("out.checkpoint.h5");
+    succeed(1 + (i % 3), command + "2000 --checkpoint-every 0 --report r.json");
+    EXPECT_EQ(number("r.json", "steps") < 2000, has_checkpoint);
+    std::cout << "kill " << i << " left " << member("r.json", "steps") << " steps\n";
     EXPECT_EQ(difference("out.h5", "whole.h5"), 0.0) << "kill " << i;
     std::filesystem::remove(path("out.h5"));
     std::filesystem::remove(path("out.checkpoint.h5"));

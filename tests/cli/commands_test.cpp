@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <tuple>
 
 #include "cli/program.hpp"
 
@@ -154,6 +155,41 @@ TEST_F(Commands, PassOptionsToPetsc) {
               HasSubstr("SNES Function norm"));
 }
 
+TEST_F(Commands, ACaseFileFromWindowsGivesTheCleanResult) {
+  succeed(1, "run vortex.ini --method ce --steps 10 --dt 0.001 --dx 1/3 --output clean.h5");
+  std::string bytes = "\xff\xfe";
+  for (const char letter : std::string_view(
+           "; typed in Notepad\r\n[Model]\r\nLATTICE = \"d2q9\"\r\nOmega = 1,6 # relaxation\r\n"
+           "size = 24 x 18\r\ndt = 1d-3\r\ndx = 1/3\r\nSteps = 1e1\r\nmethod: CE\r\n"
+           "Velocity_X = '-0.04*COS(2*pi*x/lx)*sin(2*pi*y/ly)'\r\n"
+           "velocity_y = 0.03*sin(2*pi*x/lx)*cos(2*pi*y/ly)\r\noutput = ..\\typed.h5")) {
+    bytes += {letter, '\0'};
+  }
+  write("cases/typed.ini", bytes);
+  succeed(1, "run cases/typed.ini");
+  EXPECT_EQ(difference("typed.h5", "clean.h5"), 0.0);
+}
+
+TEST_F(Commands, TheCommonFailuresReadTheSameOnEveryRankCount) {
+  succeed(1, "lift vortex.ini --method ce --output a.h5");
+  for (const auto& [arguments, status, words] : {
+           std::tuple{"--input absent.h5 --lattice D2Q9 --omega 1", 2, "absent.h5: no such file"},
+           {"--input a.h5 --lattice D3Q19", 2, "a.h5 holds a D2Q9 state"},
+           {"vortex.ini --density '1/(y - 17)'", 2, "not finite at node (0, 17)"},
+           {"vortex.ini --density 'y < 17'", 2, "density is 0 at node (0, 17)"},
+           {"vortex.ini --omega 2", 2, "between 0 and 2"},
+           {"vortex.ini --method cr --solver newton -- -snes_max_it 0", 3, "converge"},
+       }) {
+    for (int ranks = 1; ranks <= 4; ++ranks) {
+      EXPECT_TRUE(failed_with(run(ranks, std::string("lift ") + arguments), status, words))
+          << arguments << " on " << ranks;
+    }
+  }
+  for (int ranks = 2; ranks <= 4; ++ranks) {
+    EXPECT_TRUE(failed_with(run(ranks, "lift vortex.ini --size 1,1"), 2, "fewer ranks"));
+  }
+}
+
 TEST_F(Commands, EachFailureGivesOneMessageAndItsStatus) {
   succeed(1, "lift vortex.ini --method ce --output a.h5");
   write("taken.xdmf/by a folder", "");
@@ -171,12 +207,7 @@ TEST_F(Commands, EachFailureGivesOneMessageAndItsStatus) {
            {2, "lift absent.ini", 2, "absent.ini"},
            {1, "lift long.ini", 2, "1 MiB"},
            {1, "lift a.h5", 2, "--input"},
-           {4, "lift --input absent.h5 --lattice D2Q9 --omega 1", 2, "absent.h5"},
-           {3, "lift --input a.h5 --lattice D3Q19", 2, "a.h5"},
            {2, "run --input a.h5 --lattice D2Q5 --equilibrium linear --steps 1", 2, "D2Q9"},
-           {4, "lift vortex.ini --density '1/(y - 17)'", 2, "not finite at node (0, 17)"},
-           {3, "lift vortex.ini --density 'y < 17'", 2, "density"},
-           {2, "lift vortex.ini --omega 2", 2, "between 0 and 2"},
            {1, "lift vortex.ini --omega 1 --viscosity 1", 2, "one of them"},
            {1, "export --input a.h5 --to lbmpy --output ./a.h5", 2, "same file"},
            {2, "compare a.h5 a.h5 --report ./a.h5", 2, "would overwrite a.h5"},
@@ -188,10 +219,8 @@ TEST_F(Commands, EachFailureGivesOneMessageAndItsStatus) {
            {1, "run vortex.ini --steps 1e9 --output /dev/null", 4, "a device"},
            {1, "run vortex.ini --steps 1e9 --output taken.h5", 4, "taken.xdmf"},
            {1, "run vortex.ini", 2, "--steps"},
-           {3, "lift vortex.ini --size 2,2", 2, "fewer ranks"},
            {2, "lift vortex.ini --size 1e6,1e6 --density 1", 2, "TB of memory"},
            {3, "lift vortex.ini --size 1e5,1e5 --density 1 --method cr", 2, "index range"},
-           {4, "lift vortex.ini --method cr --solver newton -- -snes_max_it 0", 3, "converge"},
            {3, "run vortex.ini --steps 1e9 --output absent/b.h5", 4, "absent"},
            {2, "run vortex.ini --steps 1e9 --report absent/r.json", 4, "absent"},
        }) {

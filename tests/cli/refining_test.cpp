@@ -2,6 +2,7 @@
 #include <cmath>
 #include <iostream>
 #include <sstream>
+#include <utility>
 
 #include "cli/program.hpp"
 
@@ -39,10 +40,14 @@ class Refining : public Program {
     std::replace(table.begin(), table.end(), ',', ' ');
     std::istringstream rows(table.substr(table.find('\n')));
     Errors errors;
-    double before = 0.0;
+    double latest = 0.0;
     int step = 0;
-    for (double time{}, mass{}, energy{}, enstrophy{};
-         rows >> step >> time >> mass >> energy >> enstrophy; before = energy) {
+    double time = 0.0;
+    double mass = 0.0;
+    double energy = 0.0;
+    double enstrophy = 0.0;
+    while (rows >> step >> time >> mass >> energy >> enstrophy) {
+      const double before = std::exchange(latest, energy);
       const double exact = 0.25 * std::exp(-4.0 * viscosity * time);
       errors.decay = std::max(errors.decay, std::abs((energy / exact) - 1.0));
       if (step == 0 || step > 20) continue;

@@ -200,6 +200,11 @@ TEST_F(Inputs, ThatReadTwoWaysNameTheOptionThatSettlesIt) {
   put("a.h5", "rho", densities("yx", {3, 7, 1}));
   expect_clean({.input = at("a.h5")}, {3, 7, 1});
 
+  put("own.h5", "velocity", sample("yxq", {7, 3, 1}, 2, velocity));
+  expect_clean({.input = at("own.h5")}, {7, 3, 1}, 1);
+  EXPECT_THAT(Input(MPI_COMM_WORLD, {.input = at("own.h5"), .lattice = d2q9}).contents().warnings,
+              testing::ElementsAre(testing::HasSubstr("--components first")));
+
   put("b.h5", "rho", densities());
   put("b.h5", "density", densities());
   put("b.h5", "velocity", vectors());

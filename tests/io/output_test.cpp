@@ -180,7 +180,7 @@ TEST_F(Outputs, WithAFlippedBitOrCutShortAreNeverMisread) {
     put_bytes("a.h5", intact.substr(0, position));
     EXPECT_THAT([&] { expect_saved(at("a.h5")); }, is_refused("a.h5"));
     std::string bytes = intact;
-    bytes[position] ^= 4;
+    bytes[position] = static_cast<char>(static_cast<unsigned char>(bytes[position]) ^ 4U);
     put_bytes("a.h5", bytes);
     try {
       expect_saved(at("a.h5"));  // the bit may have been padding
@@ -203,7 +203,7 @@ TEST_F(Outputs, OnAFullDiskFailAndKeepTheEarlierFile) {
   save(disk + "/a.h5");
   EXPECT_THAT([&] { save(disk + "/a.h5", Decomposition(MPI_COMM_WORLD, 2, {90, 70, 1})); },
               is_full);
-  put_bytes("disk/filler", std::string(1 << 18, 'x'));
+  put_bytes("disk/filler", std::string(1U << 18U, 'x'));
   EXPECT_THAT([&] { save(disk + "/a.h5"); }, is_full);
   EXPECT_THAT([&] { check_writable(MPI_COMM_WORLD, disk + "/a.h5"); }, is_full);
   expect_saved(disk + "/a.h5");
