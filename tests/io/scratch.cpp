@@ -132,7 +132,8 @@ std::string npy_bytes(const Shape& shape, const Numbers& values, const std::stri
                       bool fortran_order, int version) {
   const auto append = [](std::string& bytes, std::uint64_t word, int width, bool big_endian) {
     for (int i = 0; i < width; ++i) {
-      bytes += static_cast<char>(word >> (8U * (big_endian ? width - 1 - i : i)));
+      const auto place = static_cast<unsigned>(big_endian ? width - 1 - i : i);
+      bytes += static_cast<char>(word >> (8U * place));
     }
   };
   std::string lengths = shape_text(shape);
