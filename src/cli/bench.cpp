@@ -87,24 +87,29 @@ class Bench {
     context_.report.set("parts", std::vector(grid.parts().begin(), grid.parts().end()));
     context_.report.set("instruction_set", std::string(instruction_set().name));
     context_.report.set("halo_messages", static_cast<int>(maximum(grid.comm(), halo.messages())));
-    context_.report.set("halo_bytes", static_cast<std::int64_t>(maximum(grid.comm(), static_cast<double>(halo.bytes()))));
-    say("stepping: ", samples_.median("mlups"), " MLUPS with ", instruction_set().name, ", the median of ",
-        repeats_, " runs of ", steps_, " steps");
+    context_.report.set("halo_bytes", static_cast<std::int64_t>(
+                                          maximum(grid.comm(), static_cast<double>(halo.bytes()))));
+    say("stepping: ", samples_.median("mlups"), " MLUPS with ", instruction_set().name,
+        ", the median of ", repeats_, " runs of ", steps_, " steps");
     say("memory limit: ", samples_.median("memory_limit_mlups"), " MLUPS; stepping runs at ",
         samples_.median("limit_ratio"), " times that");
-    if (channel) say("with walls and a force: ", samples_.median("walls_ratio"), " of the periodic rate");
+    if (channel)
+      say("with walls and a force: ", samples_.median("walls_ratio"), " of the periodic rate");
   }
 
   /// Without --output the file is a temporary one, and a failure to write it is only a warning.
   void measure_writing() {
     const auto output = context_.options.string("output");
-    std::filesystem::path path = output.value_or(broadcast(context_.comm, text("enskog-bench-", getpid(), ".h5")));
+    std::filesystem::path path =
+        output.value_or(broadcast(context_.comm, text("enskog-bench-", getpid(), ".h5")));
     double seconds = 0.0;
     try {
       seconds = timed(context_.comm, [&] { write_state(path, lattice_, state_, {}, 0); });
       samples_.add("write_seconds", seconds);
-      samples_.add("write_bytes", nodes_ * sizeof(double) * (state_.components() + lattice_.field_count()));
-      say("writing a state: ", seconds, " s, at ", 1e-6 * samples_.median("write_bytes") / seconds, " MB/s");
+      samples_.add("write_bytes",
+                   nodes_ * sizeof(double) * (state_.components() + lattice_.field_count()));
+      say("writing a state: ", seconds, " s, at ", 1e-6 * samples_.median("write_bytes") / seconds,
+          " MB/s");
     } catch (const Error& error) {
       if (output) throw;
       context_.console.warn("writing is not measured: ", error.what());
@@ -115,23 +120,28 @@ class Bench {
       std::filesystem::remove(path.replace_extension(".xdmf"), ignored);
     }
     const double percent = 100.0 / (samples_.median("step_seconds") + seconds);
-    say("shares of ", steps_, " steps and one write: computing ", percent * samples_.median("compute_seconds"),
-        "%, halo ", percent * samples_.median("halo_seconds"), "%, I/O ", percent * seconds, '%');
+    say("shares of ", steps_, " steps and one write: computing ",
+        percent * samples_.median("compute_seconds"), "%, halo ",
+        percent * samples_.median("halo_seconds"), "%, I/O ", percent * seconds, '%');
   }
 
   void measure_lifting() {
     const Field fields = vortex_fields(lattice_);
     LiftOptions saved;
-    samples_.add("fit_seconds", timed(context_.comm, [&] { saved.coefficients = fit(lattice_, {}); }));
+    samples_.add("fit_seconds",
+                 timed(context_.comm, [&] { saved.coefficients = fit(lattice_, {}); }));
     say("fit: ", samples_.median("fit_seconds"), " s");
-    const std::array<std::pair<std::string, LiftOptions>, 2> methods{{{"nce", saved}, {"auto", {}}}};
+    const std::array<std::pair<std::string, LiftOptions>, 2> methods{
+        {{"nce", saved}, {"auto", {}}}};
     for (const auto& method : methods) {
       const std::string& name = method.first;
       for (std::int64_t repeat = 0; repeat < repeats_; ++repeat) {
         state_ = {};
-        const double seconds = timed(context_.comm, [&] { state_ = lift(lattice_, fields, method.second).state; });
+        const double seconds =
+            timed(context_.comm, [&] { state_ = lift(lattice_, fields, method.second).state; });
         samples_.add(name + "_seconds", seconds);
-        samples_.add(name + "_steps_time", seconds * static_cast<double>(steps_) / run(lattice_, steps_));
+        samples_.add(name + "_steps_time",
+                     seconds * static_cast<double>(steps_) / run(lattice_, steps_));
       }
       say("lifting by ", name, ": ", samples_.median(name + "_seconds"), " s, the time of ",
           samples_.median(name + "_steps_time"), " steps");

@@ -18,7 +18,8 @@ constexpr double length = 10.0;
 constexpr Units units{length / side, 0.001};
 
 Model model_of(int number) {
-  return {number == 1 ? VelocitySet::d1q3 : VelocitySet::d2q5, Equilibrium::linear, Collision::bgk, 0.9091};
+  return {number == 1 ? VelocitySet::d1q3 : VelocitySet::d2q5, Equilibrium::linear, Collision::bgk,
+          0.9091};
 }
 
 Field initial_fields(const Decomposition& grid) {
@@ -61,7 +62,9 @@ double largest_singular_value(const Decomposition& grid, std::span<const double>
 
 PaperExample::PaperExample(MPI_Comm comm, int number)
     : lattice_(Decomposition(comm, number, {side, number == 1 ? 1 : side, 1}), model_of(number)),
-      reference_(lift(lattice_, initial_fields(lattice_.decomposition()), {.method = Method::equilibrium}).state) {
+      reference_(
+          lift(lattice_, initial_fields(lattice_.decomposition()), {.method = Method::equilibrium})
+              .state) {
   lattice_.advance(reference_, 1000);
   fields_ = restrict(lattice_, reference_);
 }

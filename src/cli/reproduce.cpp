@@ -14,7 +14,8 @@ constexpr std::array titles{
 
 std::string line(const std::string& label, const char* source, std::span<const double> values) {
   std::string result = text(std::left, std::setw(13), label, std::setw(7), source);
-  for (const double value : values) result += text(std::scientific, std::setprecision(4), std::setw(12), value);
+  for (const double value : values)
+    result += text(std::scientific, std::setprecision(4), std::setw(12), value);
   return result;
 }
 
@@ -32,7 +33,8 @@ void print_table(Context& context, int table, int& rows_reported) {
   PaperExample example(context.comm, table == 3 ? 2 : 1);
   std::string heading = text(std::left, std::setw(20), "order M of the runs");
   for (std::size_t m = 0; m < PaperRow{}.errors.size(); ++m) heading += text(std::setw(12), m);
-  context.console.say(rows_reported > 0 ? "\n" : "", "Table ", table, ", ", titles.at(table - 1), '\n', heading);
+  context.console.say(rows_reported > 0 ? "\n" : "", "Table ", table, ", ", titles.at(table - 1),
+                      '\n', heading);
 
   std::map<std::pair<int, int>, std::vector<double>> computed;
   for (const PaperRow& row : paper_rows()) {
@@ -53,14 +55,16 @@ void print_table(Context& context, int table, int& rows_reported) {
     context.report.set(key + "enskog", ours);
     context.report.set(key + "paper", std::vector(row.errors.begin(), row.errors.end()));
   }
-  context.console.say(line("equilibrium", "enskog", example.errors({.method = Method::equilibrium})),
-                      table == 3 ? "  (f0, f1, f2)" : "");
+  context.console.say(
+      line("equilibrium", "enskog", example.errors({.method = Method::equilibrium})),
+      table == 3 ? "  (f0, f1, f2)" : "");
 }
 
 Status run(Context& context) {
   int rows_reported = 0;
   for (int table = 1; table <= std::ssize(titles); ++table) {
-    if (context.options.integer("table").value_or(table) == table) print_table(context, table, rows_reported);
+    if (context.options.integer("table").value_or(table) == table)
+      print_table(context, table, rows_reported);
   }
   return Status::done;
 }

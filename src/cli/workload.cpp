@@ -44,8 +44,10 @@ Walls channel_walls(const Decomposition& grid) {
   for_each_node(grid, [&](std::size_t, const Index3& local) {
     const Index3 at = local + grid.local().offset;
     double squared = 0.0;
-    for (int a = 0; a < grid.dimension(); ++a) squared += std::pow(((at[a] + 0.5) / size[a]) - 0.5, 2);
-    walls.solid.push_back(at[across] == 0 || at[across] == size[across] - 1 || squared < 0.01 ? 1 : 0);
+    for (int a = 0; a < grid.dimension(); ++a)
+      squared += std::pow(((at[a] + 0.5) / size[a]) - 0.5, 2);
+    walls.solid.push_back(at[across] == 0 || at[across] == size[across] - 1 || squared < 0.01 ? 1
+                                                                                              : 0);
   });
   return walls;
 }
@@ -64,7 +66,8 @@ double memory_pass_seconds(MPI_Comm comm, Field& state) {
   const auto two_passes = [&](int together) {
     return timed(comm, [&] {
       for (const double factor : {2.0, 0.5}) {
-        for (int i = 0; i < state.components(); i += together) scale(rows + i, together, factor, state.nodes());
+        for (int i = 0; i < state.components(); i += together)
+          scale(rows + i, together, factor, state.nodes());
       }
     });
   };

@@ -14,16 +14,19 @@ namespace {
 double noise_norm(const Linearisation& model, const std::vector<double>& noise, double nodes) {
   double squared = 0.0;
   for (int k = 0; k < model.equilibrium.columns(); ++k) {
-    for (int i = 0; i < model.equilibrium.rows(); ++i) squared += std::pow(noise[k] * model.equilibrium(i, k), 2);
+    for (int i = 0; i < model.equilibrium.rows(); ++i)
+      squared += std::pow(noise[k] * model.equilibrium(i, k), 2);
   }
   return std::sqrt(squared * nodes);
 }
 
-std::string likely_cause(const Stepper& stepper, const Linearisation& model, double error, double rounding) {
+std::string likely_cause(const Stepper& stepper, const Linearisation& model, double error,
+                         double rounding) {
   if (error < 1000.0 * rounding) return "rounding, which allows no more";
   if (const double time = spectral_radius(model.relaxation_time); time > 3.0) {
     return text("a moment that takes ", std::setprecision(2), time,
-                " steps to relax, and so lags behind the flow (with TRT, a lower magic parameter shortens that)");
+                " steps to relax, and so lags behind the flow (with TRT, a lower magic parameter "
+                "shortens that)");
   }
   const auto solid = stepper.solid();
   const bool walls = any(stepper.decomposition().comm(),
@@ -43,7 +46,8 @@ Lifted lift_automatically(Stepper& stepper, const Field& fields, const LiftOptio
 
   const std::vector<double> noise = measure_noise(stepper, fields);
   const double noisy = noise_norm(model, noise, static_cast<double>(grid.nodes()));
-  const bool filters = noisy > std::max(0.3 * options.tolerance * size.nonequilibrium, 30.0 * size.rounding());
+  const bool filters =
+      noisy > std::max(0.3 * options.tolerance * size.nonequilibrium, 30.0 * size.rounding());
   const Field filtered = filters ? without_noise(stepper, fields, noise) : Field();
   if (filters) {
     lift_to_first_order(stepper, model, filtered, result.state);
@@ -63,12 +67,13 @@ Lifted lift_automatically(Stepper& stepper, const Field& fields, const LiftOptio
   const double estimate = std::max(error, scale) < 100.0 * size.rounding() ? 0.0 : error / scale;
   report.error_estimate = estimate;
   if (estimate <= options.tolerance) return result;
-  report.warnings.push_back(text(
-      "the tolerance ", options.tolerance, " is not met: the best state has an estimated error of ",
-      std::setprecision(2), estimate, ". The likely cause is ",
-      filters && noisy > 0.1 * best.error
-          ? text("noise at the scale of the grid, of about ", *std::ranges::max_element(noise), " in lattice units")
-          : likely_cause(stepper, model, best.error, size.rounding())));
+  report.warnings.push_back(text("the tolerance ", options.tolerance,
+                                 " is not met: the best state has an estimated error of ",
+                                 std::setprecision(2), estimate, ". The likely cause is ",
+                                 filters && noisy > 0.1 * best.error
+                                     ? text("noise at the scale of the grid, of about ",
+                                            *std::ranges::max_element(noise), " in lattice units")
+                                     : likely_cause(stepper, model, best.error, size.rounding())));
   return result;
 }
 

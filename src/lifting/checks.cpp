@@ -49,14 +49,16 @@ void check_options(const Stepper& stepper, const LiftOptions& options) {
     throw input_error("the tolerance is ", options.tolerance, ", but must be positive");
   }
   check_range("cr-order", options.cr_order, 0, highest_cr_order, "");
-  if (options.coefficients || (options.method != Method::ce && options.method != Method::nce)) return;
+  if (options.coefficients || (options.method != Method::ce && options.method != Method::nce))
+    return;
   if (variables_of(stepper) == Variables::conserved) {
     check_range("order", options.order, 1,
                 options.method == Method::ce ? highest_series_order : highest_fitted_order, "");
   } else if (options.method == Method::nce) {
     check_range("order", options.order, 1, highest_nonlinear_order, " for a nonlinear equilibrium");
   } else if (options.order.value_or(1) != 1) {
-    throw input_error("the method ce has only order 1 for a nonlinear equilibrium: use nce or auto");
+    throw input_error(
+        "the method ce has only order 1 for a nonlinear equilibrium: use nce or auto");
   }
 }
 
@@ -73,8 +75,8 @@ void check_fields(const Stepper& stepper, const Field& fields, int first) {
       for (std::size_t node = 0; node < values.size(); ++node) {
         if (std::isfinite(values[node]) && (k > 0 || values[node] > 0.0)) continue;
         if (!solid.empty() && solid[node] != 0) continue;
-        throw input_error(k == 0 ? "the density is " : "the velocity is ", values[node], " at node ",
-                          position_text(grid.local().position(node), grid.dimension()),
+        throw input_error(k == 0 ? "the density is " : "the velocity is ", values[node],
+                          " at node ", position_text(grid.local().position(node), grid.dimension()),
                           k == 0 ? ", but must be finite and positive" : ", but must be finite");
       }
     }
@@ -84,20 +86,22 @@ void check_fields(const Stepper& stepper, const Field& fields, int first) {
 Expansion in_order_of(const Stepper& stepper, Expansion expansion) {
   const auto c = stepper.velocities();
   const std::vector<Index3> own = expansion.velocities;
-  const bool suits =
-      expansion.variables == variables_of(stepper) &&
-      expansion.dimension == stepper.decomposition().dimension() &&
-      std::is_permutation(c.begin(), c.end(), own.begin(), own.end()) &&
-      expansion.coefficients.size() == expansion.features.size() * c.size() &&
-      expansion.order >= 1 && std::max(expansion.order, expansion.least_accuracy) <= highest_series_order &&
-      std::all_of(expansion.features.begin(), expansion.features.end(), [&](const Feature& feature) {
-        return is_valid(expansion, stepper.field_count(), feature);
-      });
+  const bool suits = expansion.variables == variables_of(stepper) &&
+                     expansion.dimension == stepper.decomposition().dimension() &&
+                     std::is_permutation(c.begin(), c.end(), own.begin(), own.end()) &&
+                     expansion.coefficients.size() == expansion.features.size() * c.size() &&
+                     expansion.order >= 1 &&
+                     std::max(expansion.order, expansion.least_accuracy) <= highest_series_order &&
+                     std::all_of(expansion.features.begin(), expansion.features.end(),
+                                 [&](const Feature& feature) {
+                                   return is_valid(expansion, stepper.field_count(), feature);
+                                 });
   if (!suits) throw input_error("the coefficients belong to another model");
 
   const std::vector<double> coefficients = expansion.coefficients;
   for (std::size_t i = 0; i < c.size(); ++i) {
-    const auto from = static_cast<std::size_t>(std::find(own.begin(), own.end(), c[i]) - own.begin());
+    const auto from =
+        static_cast<std::size_t>(std::find(own.begin(), own.end(), c[i]) - own.begin());
     for (std::size_t row = 0; row < coefficients.size(); row += c.size()) {
       expansion.coefficients[row + i] = coefficients[row + from];
     }

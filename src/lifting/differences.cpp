@@ -17,11 +17,13 @@ std::vector<double> central_weights(int derivative, int accuracy) {
     polynomial[0] = 1.0L;
     for (int root = -reach; root <= reach; ++root) {
       for (int k = derivative; k >= 0 && root != point; --k) {
-        polynomial[k] = ((k > 0 ? polynomial[k - 1] : 0.0L) - (root * polynomial[k])) / (point - root);
+        polynomial[k] =
+            ((k > 0 ? polynomial[k - 1] : 0.0L) - (root * polynomial[k])) / (point - root);
       }
     }
     for (int k = 2; k <= derivative; ++k) polynomial.back() *= k;
-    weights.push_back(point == 0 && derivative % 2 == 1 ? 0.0 : static_cast<double>(polynomial.back()));
+    weights.push_back(point == 0 && derivative % 2 == 1 ? 0.0
+                                                        : static_cast<double>(polynomial.back()));
   }
   return weights;
 }

@@ -11,13 +11,15 @@ namespace enskog {
 Expansion blank_expansion(const Linearisation& model, int order, bool cross_terms) {
   const bool linear = model.variables == Variables::conserved;
   const int fields = model.conserved.rows();
-  Expansion expansion{model.variables, model.dimension, model.velocities, {}, {}, order, linear ? 4 : 2};
+  Expansion expansion{model.variables, model.dimension, model.velocities, {}, {},
+                      order,           linear ? 4 : 2};
 
   std::vector<Derivative> derivatives;
   for (int degree = 1; degree <= order; ++degree) {
     for (const Index3& index : multi_indices(model.dimension, degree)) {
       if (!cross_terms && std::count(index.begin(), index.end(), 0) < 2) continue;
-      for (int variable = 0; variable < fields; ++variable) derivatives.push_back({variable, index});
+      for (int variable = 0; variable < fields; ++variable)
+        derivatives.push_back({variable, index});
     }
   }
 

@@ -36,8 +36,9 @@ class Samples {
       if (row++ % spacing != 0) return;
       for (int x = 0; x < own_.extent[0]; ++x) {
         if (!left_out.empty() && left_out[own_.index(x, y, z)] != 0) continue;
-        const bool continues = !runs_.empty() && runs_.back().length < run_length &&
-                               runs_.back().start + along(0, runs_.back().length) == Index3{x, y, z};
+        const bool continues =
+            !runs_.empty() && runs_.back().length < run_length &&
+            runs_.back().start + along(0, runs_.back().length) == Index3{x, y, z};
         if (!continues) runs_.push_back({{x, y, z}, 0});
         ++runs_.back().length;
         ++nodes_;
@@ -106,12 +107,14 @@ class Coordinates {
 
   [[nodiscard]] int size() const { return size_; }
 
-  /// Calls visit(moment, feature, unknown, weight) for coefficient(moment, feature) += weight * unknown.
+  /// Calls visit(moment, feature, unknown, weight) for coefficient(moment, feature) += weight *
+  /// unknown.
   template <class Visit>
   void for_each_weight(Visit visit) const {
     for (const auto& [moment, first, weights] : parts_) {
       for (int unknown = 0; unknown < weights.columns(); ++unknown) {
-        for (int k = 0; k < weights.rows(); ++k) visit(moment, k, first + unknown, weights(k, unknown));
+        for (int k = 0; k < weights.rows(); ++k)
+          visit(moment, k, first + unknown, weights(k, unknown));
       }
     }
   }
@@ -126,6 +129,12 @@ class Coordinates {
   std::vector<Part> parts_;
   int size_ = 0;
 };
+
+/// A moment that relaxes slowly leaves higher orders too ill-conditioned to help.
+int default_cr_order(const Linearisation& model, int order) {
+  if (spectral_radius(model.relaxation_time) > 2.5) return 1;
+  return model.variables == Variables::conserved ? order : 3;
+}
 
 struct FitPlan {
   int order;
@@ -147,7 +156,8 @@ Expansion fit_on(Stepper& stepper, const Linearisation& model, const Field& fiel
                   plan.row_spacing);
   const double sampled = sum(grid.comm(), samples.nodes());
   if (sampled == 0.0) {
-    throw input_error("no node of the input is far enough from the walls to fit on: fit on a patch");
+    throw input_error(
+        "no node of the input is far enough from the walls to fit on: fit on a patch");
   }
 
   Field state = allocate(grid, q);
@@ -158,10 +168,10 @@ Expansion fit_on(Stepper& stepper, const Linearisation& model, const Field& fiel
     features = triangle(stacked(features, batch));
   });
   const MomentBasis basis(model.velocities, model.dimension);
-  const Coordinates coordinates(
-      tie_coefficients(model, basis, expansion.features, plan.symmetric),
-      triangle(grid.comm(), features),
-      std::ldexp(start.rounding(), plan.order + 2) * std::sqrt(sampled / static_cast<double>(grid.nodes())));
+  const Coordinates coordinates(tie_coefficients(model, basis, expansion.features, plan.symmetric),
+                                triangle(grid.comm(), features),
+                                std::ldexp(start.rounding(), plan.order + 2) *
+                                    std::sqrt(sampled / static_cast<double>(grid.nodes())));
 
   const auto set_coefficients = [&](const double* unknowns) {
     Matrix moments(q, count);
@@ -172,7 +182,8 @@ Expansion fit_on(Stepper& stepper, const Linearisation& model, const Field& fiel
     expansion.coefficients.assign(populations.values().begin(), populations.values().end());
   };
   Smoothness smoothness(stepper, model, options.smooth);
-  const Residual full_residual = smoothness.residual(plan.cr_order, options.solver != Solver::picard);
+  const Residual full_residual =
+      smoothness.residual(plan.cr_order, options.solver != Solver::picard);
   Field residual = allocate(grid, q);
   const auto projected_residual = [&](const double* unknowns, double* result) {
     set_coefficients(unknowns);
@@ -189,7 +200,8 @@ Expansion fit_on(Stepper& stepper, const Linearisation& model, const Field& fiel
     // Every rank solves the same small problem, and must take the same turns.
     const int length = q * count;
     double* const values = overlaps.values().data();
-    MPI_Reduce(grid.rank() == 0 ? MPI_IN_PLACE : values, values, length, MPI_DOUBLE, MPI_SUM, 0, grid.comm());
+    MPI_Reduce(grid.rank() == 0 ? MPI_IN_PLACE : values, values, length, MPI_DOUBLE, MPI_SUM, 0,
+               grid.comm());
     overlaps = basis.to_moments * overlaps;
     if (grid.rank() != 0) return;
     std::fill_n(result, coordinates.size(), 0.0);
@@ -209,8 +221,8 @@ Expansion fit_on(Stepper& stepper, const Linearisation& model, const Field& fiel
   if (!unknowns.empty()) {
     solve_smoothness(
         grid.comm(), std::span(unknowns).first(grid.rank() == 0 ? unknowns.size() : 0),
-        [&](const double* owned, double* result) { projected_residual(share(owned), result); }, start,
-        smoothness.noise_gain(plan.cr_order), model.variables, options);
+        [&](const double* owned, double* result) { projected_residual(share(owned), result); },
+        start, smoothness.noise_gain(plan.cr_order), model.variables, options);
   }
   set_coefficients(share(unknowns.data()));
   if (model.variables != Variables::conserved) {
@@ -231,7 +243,7 @@ Expansion fit_expansion(Stepper& stepper, const Field& fields, const LiftOptions
   const bool linear = model.variables == Variables::conserved;
   const int order = options.order.value_or(linear ? 4 : 3);
   // A linear fit on the input is the paper's: each coefficient is free to suit that one flow.
-  FitPlan plan{order, options.cr_order.value_or(linear ? order : 3), !linear, 1};
+  FitPlan plan{order, options.cr_order.value_or(default_cr_order(model, order)), !linear, 1};
   if (options.fit_on == FitOn::input) return fit_on(stepper, model, fields, plan, options, steps);
 
   Expansion expansion;

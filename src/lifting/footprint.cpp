@@ -24,7 +24,8 @@ double lifting_bytes_per_node(const Model& model, const LiftOptions& options, bo
     // Beside the solver's own: the state, the run from it, and for `auto` the best one so far.
     bytes = state * (NonlinearSolver::work_vectors(algorithm_for(options)) +
                      (options.method == Method::automatic ? 3.0 : 2.0));
-  } else if (!options.coefficients && options.method == Method::nce && options.fit_on == FitOn::input) {
+  } else if (!options.coefficients && options.method == Method::nce &&
+             options.fit_on == FitOn::input) {
     bytes += 2.0 * state;
   }
   return fields + std::max(bytes, solves_poisson ? PoissonSolver::bytes_per_node : 0.0);

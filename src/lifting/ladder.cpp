@@ -29,7 +29,8 @@ class Snapshot {
   /// Collective.
   [[nodiscard]] double distance(const Snapshot& other) const {
     double squared = 0.0;
-    for (std::size_t k = 0; k < values_.size(); ++k) squared += std::pow(values_[k] - other.values_[k], 2);
+    for (std::size_t k = 0; k < values_.size(); ++k)
+      squared += std::pow(values_[k] - other.values_[k], 2);
     return std::sqrt(sample_spacing(*grid_) * sum(grid_->comm(), squared));
   }
 
@@ -39,8 +40,8 @@ class Snapshot {
 };
 
 /// A rung is solved until its residual is well within the target, or has fallen a thousandfold.
-/// Order 0 goes all the way: it is the cheapest, and short waves that it leaves wrong hardly show in
-/// the residuals of the others.
+/// Order 0 goes all the way: it is the cheapest, and short waves that it leaves wrong hardly show
+/// in the residuals of the others.
 Verdict judge_progress(const std::vector<double>& norms, double target, int order) {
   constexpr std::size_t window = 8;
   const std::size_t last = norms.size() - 1;
@@ -51,19 +52,20 @@ Verdict judge_progress(const std::vector<double>& norms, double target, int orde
   return stalls || last >= 80 ? Verdict::stop : Verdict::go_on;
 }
 
-/// The error over the change between rungs, once that change has stopped falling quickly. Short
-/// waves make it up then, and each order multiplies their residual by up to (2 - rate) / rate: a
-/// slow rate shows them too large, and one near 2 hides them. The bounds come from the sweep in the
-/// tests.
-double short_wave_bias(const Linearisation& model) {
-  if (spectral_radius(model.relaxation_time) > 1.1) return 0.3;
+/// The error over the change between rungs, once that change has stopped falling quickly. A rate
+/// near 2 hides short waves from the residual, and a slow rate leaves the rungs less well solved.
+/// The bounds come from the sweep in the tests.
+double hidden_share(const Linearisation& model) {
+  const double time = spectral_radius(model.relaxation_time);
+  if (time > 1.1) return std::clamp(1.2 * time, 2.0, 5.0);
   const double rate = spectral_radius(Matrix::identity(model.collision.rows()) - model.collision);
-  return std::clamp(rate / std::max(2.0 - rate, 0.1) / 3.0, 0.7, 4.0);
+  return std::clamp(rate / std::max(2.0 - rate, 0.1) / 3.0, 1.0, 4.0);
 }
 
 class Ladder {
  public:
-  Ladder(Stepper& stepper, const Linearisation& model, const LiftOptions& options, const StateNorms& size, Field& state)
+  Ladder(Stepper& stepper, const Linearisation& model, const LiftOptions& options,
+         const StateNorms& size, Field& state)
       : grid_(stepper.decomposition()),
         state_(state),
         smoothness_(stepper, model, options.smooth),
@@ -71,13 +73,15 @@ class Ladder {
         size_(size),
         tolerance_(options.tolerance),
         probe_(newton_probe(model.variables, size)),
-        bias_(short_wave_bias(model)),
+        short_wave_gain_(std::max((2.0 * spectral_radius(model.relaxation_time)) - 1.0, 1.0)),
+        hidden_share_(hidden_share(model)),
         last_(grid_, state) {}
 
   /// Returns false once the state is the best that the ladder has.
   bool step_up() {
     const int next = order_ + 1;
-    const double target = std::max(tolerance_ * size_.nonequilibrium, smoothness_.noise_gain(next) * size_.rounding());
+    const double target = std::max(tolerance_ * size_.nonequilibrium,
+                                   smoothness_.noise_gain(next) * size_.rounding());
     std::vector<double> norms;
     bool moves = false;
     const auto judge = [&](int iteration, double norm) {
@@ -85,7 +89,10 @@ class Ladder {
       if (iteration == 0) moves = prepare_to_move(norm * change_per_residual_, target);
       return moves ? judge_progress(norms, target, next) : Verdict::stop;
     };
-    solver_.solve(smoothness_.residual(next, true), {.probe = probe_, .judge = judge});
+    solver_.solve(smoothness_.residual(next, true),
+                  {.probe = probe_,
+                   .damping = std::pow(short_wave_gain_, -0.8 * (next + 1)),
+                   .judge = judge});
     if (!moves) return false;
 
     const Snapshot now(grid_, state_);
@@ -94,11 +101,12 @@ class Ladder {
     // Order 0 often gains nothing on first order, so the change after it may be the larger.
     if (order_ >= 0 && !(change < (order_ == 0 ? 20.0 : 1.0) * change_)) {
       std::ranges::copy(flat(kept_), state_.data());
-      error_ = bias_ * change_;
+      error_ = hidden_share_ * change_;
       return false;
     }
     slowing_ = order_ >= 1 && change > 0.7 * change_;
     change_per_residual_ = std::max(moved / norms.front(), 1.0);
+    laboured_ = norms.size() > 10;
     change_ = change;
     last_ = now;
     order_ = next;
@@ -115,8 +123,9 @@ class Ladder {
   /// worth trying, keeps a copy to return to.
   bool prepare_to_move(double predicted, double target) {
     const bool flattens = order_ >= 1 && !(predicted < 0.25 * change_);
-    error_ = flattens ? bias_ * std::fmin(predicted, change_) : predicted;
-    if (std::max(error_, predicted) <= target || order_ == highest_order || slowing_) return false;
+    error_ = flattens ? hidden_share_ * std::fmin(predicted, change_)
+                      : (laboured_ ? 3.0 : 1.0) * predicted;
+    if (error_ <= target || order_ == highest_order || slowing_) return false;
     if (!(predicted < (order_ >= 1 ? 10.0 : 1e3) * change_)) return false;
     if (order_ < 0) return true;  // first order is cheaper to make again
     if (kept_.nodes() == 0) kept_ = allocate(grid_, state_.components());
@@ -131,7 +140,8 @@ class Ladder {
   StateNorms size_;
   double tolerance_;
   double probe_;
-  double bias_;
+  double short_wave_gain_;  ///< by which each order magnifies their residual: (2 - rate) / rate
+  double hidden_share_;
 
   // Of the rung that the state is on; first order counts as -1.
   int order_ = -1;
@@ -139,7 +149,8 @@ class Ladder {
   Field kept_;
   double change_ = INFINITY;  ///< from the rung before
   double change_per_residual_ = 1.0;
-  bool slowing_ = false;  ///< another rung would gain too little
+  bool laboured_ = false;  ///< the solve met short waves, and may have left some
+  bool slowing_ = false;   ///< another rung would gain too little
   double error_ = NAN;
 };
 

@@ -13,7 +13,8 @@ namespace enskog {
 namespace {
 
 Lifted lift_to_equilibrium(const Stepper& stepper, const Field& fields) {
-  Lifted result{allocate(stepper.decomposition(), static_cast<int>(stepper.velocities().size())), {}};
+  Lifted result{allocate(stepper.decomposition(), static_cast<int>(stepper.velocities().size())),
+                {}};
   RowOps ops(stepper);
   RowCursor from(fields);
   RowCursor f(result.state);
@@ -30,7 +31,8 @@ Expansion find_expansion(Stepper& stepper, const Field& fields, const LiftOption
   if (options.method != Method::ce) return fit_expansion(stepper, fields, options, steps);
   const Linearisation model(stepper);
   steps += model.steps;
-  return chapman_enskog(model, options.order.value_or(model.variables == Variables::conserved ? 4 : 1));
+  return chapman_enskog(model,
+                        options.order.value_or(model.variables == Variables::conserved ? 4 : 1));
 }
 
 Lifted lift_by_method(Stepper& stepper, const Field& fields, const LiftOptions& options) {
@@ -41,9 +43,10 @@ Lifted lift_by_method(Stepper& stepper, const Field& fields, const LiftOptions& 
   const Expansion expansion = find_expansion(stepper, fields, options, steps);
   Lifted result = lift_by_expansion(stepper, fields, expansion);
   result.report.lbm_steps += steps;
-  result.report.description = text(
-      options.method == Method::ce ? "the Chapman-Enskog series" : "the numerical Chapman-Enskog expansion",
-      " of order ", expansion.order);
+  result.report.description =
+      text(options.method == Method::ce ? "the Chapman-Enskog series"
+                                        : "the numerical Chapman-Enskog expansion",
+           " of order ", expansion.order);
   return result;
 }
 

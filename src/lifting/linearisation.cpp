@@ -105,7 +105,8 @@ Linearisation::Linearisation(Stepper& stepper)
   for (int k = 0; k < fields; ++k) {
     for (int i = 0; i < q; ++i) conserved(k, i) = k == 0 ? 1.0 : velocities[i][k - 1];
     const auto moved = [&](double by) {
-      return k == 0 ? equilibrium_at(probed, 1.0 + by, 0, 0.0) : equilibrium_at(probed, 1.0, k - 1, by);
+      return k == 0 ? equilibrium_at(probed, 1.0 + by, 0, 0.0)
+                    : equilibrium_at(probed, 1.0, k - 1, by);
     };
     set_column(equilibrium, k, (0.5 / h) * (moved(h) - moved(-h)));
   }

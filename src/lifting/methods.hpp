@@ -21,8 +21,8 @@ Lifted lift_by_constrained_runs(Stepper& stepper, const Field& fields, const Lif
 
 Lifted lift_automatically(Stepper& stepper, const Field& fields, const LiftOptions& options);
 
-/// The numerical Chapman-Enskog expansion, fitted on these fields or on a patch. Adds the steps that
-/// it takes on the stepper's own grid to `steps`.
+/// The numerical Chapman-Enskog expansion, fitted on these fields or on a patch. Adds the steps
+/// that it takes on the stepper's own grid to `steps`.
 Expansion fit_expansion(Stepper& stepper, const Field& fields, const LiftOptions& options,
                         std::int64_t& steps);
 

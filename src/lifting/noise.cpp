@@ -42,7 +42,8 @@ double difference(const std::vector<double>& weights, const double* centre, std:
 /// The difference of that order, scaled to keep the variance of white noise.
 std::vector<double> unit_difference(int order) {
   std::vector<double> weights = central_weights(order, 2);
-  const double norm = std::sqrt(std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0));
+  const double norm =
+      std::sqrt(std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0));
   for (double& weight : weights) weight /= norm;
   return weights;
 }

@@ -54,7 +54,8 @@ void reset_fields(const Stepper& stepper, const Field& fields, Field& state) {
     ops.equilibrium(given.at(first), result.at(0), n);
     ops.add_nonequilibrium(f.at(first), 1.0, result.at(0), false, n);
     ops.fill_solid(first, result.at(0), ops.state_at_rest(), n);
-    for (int i = 0; i < state.components(); ++i) std::copy_n(scratch[i].data(), n, &state[i][first]);
+    for (int i = 0; i < state.components(); ++i)
+      std::copy_n(scratch[i].data(), n, &state[i][first]);
   });
 }
 

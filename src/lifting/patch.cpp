@@ -39,8 +39,8 @@ void fill_with_waves(const Decomposition& grid, int most, double peak, std::mt19
   }
   for_each_position(waves, [&](const Index3& k) {
     if (k <= Index3{0, 0, 0}) return;  // the mean, or the twin of another wave
-    const auto amplitude = turned(std::ldexp(static_cast<double>(random()), -32)) /
-                           std::hypot(k[0], k[1], k[2]);
+    const auto amplitude =
+        turned(std::ldexp(static_cast<double>(random()), -32)) / std::hypot(k[0], k[1], k[2]);
     std::size_t node = 0;
     for_each_row(grid.local(), [&](int y, int z) {
       const auto start = amplitude * roots[wrap((k[1] * y) + (k[2] * z), n)];

@@ -97,7 +97,8 @@ double sound_speed_squared(const Stepper& stepper) {
   for (const double density : {2.0, 1.0}) {
     fields[0] = density;
     stepper.equilibrium(fields, f);
-    for (std::size_t i = 0; i < c.size(); ++i) result += (density == 2.0 ? 1 : -1) * c[i][0] * c[i][0] * f[i];
+    for (std::size_t i = 0; i < c.size(); ++i)
+      result += (density == 2.0 ? 1 : -1) * c[i][0] * c[i][0] * f[i];
   }
   return result;
 }
@@ -119,7 +120,8 @@ int solve_density(const Stepper& stepper, Field& fields, const Vector3& accelera
   const auto density = fields[0];
   int iterations = 0;
   if (std::sqrt(squared_norm(grid, source.values)) > source.noise) {
-    iterations = PoissonSolver(grid, stepper.solid()).solve(source.values[0], density, source.noise);
+    iterations =
+        PoissonSolver(grid, stepper.solid()).solve(source.values[0], density, source.noise);
   } else {
     std::fill(density.begin(), density.end(), 0.0);
   }
@@ -159,7 +161,8 @@ double relative_divergence(const Lattice& lattice, const Field& fields) {
   double gradient = 0.0;
   for_each_fluid_node(grid, walls, [&](std::size_t, const Index3& at) {
     for (int a = 0; a < grid.dimension(); ++a) {
-      for (int b = 0; b < grid.dimension(); ++b) gradient += std::pow(slope(u, 1 + a, walls, at, b), 2);
+      for (int b = 0; b < grid.dimension(); ++b)
+        gradient += std::pow(slope(u, 1 + a, walls, at, b), 2);
     }
   });
   return std::sqrt(squared / std::max(sum(grid.comm(), gradient), squared));
@@ -184,8 +187,9 @@ void project(const Lattice& lattice, Field& fields) {
         const double before = fields[1 + axis][node];
         for (const int side : {-1, 1}) {
           const Index3 next = at + along(axis, side);
-          fields[1 + axis][node] += 0.5 * (walls.is_solid(next) ? (pass == 0 ? -before : 0.0)
-                                               : side * (*potential.at(0, next) - *potential.at(0, at)));
+          fields[1 + axis][node] +=
+              0.5 * (walls.is_solid(next) ? (pass == 0 ? -before : 0.0)
+                                          : side * (*potential.at(0, next) - *potential.at(0, at)));
         }
       }
     });

@@ -34,10 +34,12 @@ class Compiler {
   }
 
   int derivative(const Derivative& wanted) {
-    if (const auto known = derivatives_.find(wanted); known != derivatives_.end()) return known->second;
+    if (const auto known = derivatives_.find(wanted); known != derivatives_.end())
+      return known->second;
     const std::ptrdiff_t start = input_.at(wanted.variable, {}) - input_.at(0, {});
     const std::vector<Tap> stencil = taps(expansion_, wanted.order);
-    for (const Tap& tap : stencil) program_.terms.push_back({start + input_.offset(tap.shift), tap.weight});
+    for (const Tap& tap : stencil)
+      program_.terms.push_back({start + input_.offset(tap.shift), tap.weight});
     program_.sums.push_back({true, static_cast<int>(stencil.size()), none, program_.registers});
     return derivatives_[wanted] = program_.registers++;
   }
@@ -106,7 +108,8 @@ StencilProgram lifting_program(const Expansion& expansion, const PaddedField& in
   const auto count = static_cast<int>(expansion.features.size());
   const MomentBasis basis(expansion.velocities, expansion.dimension);
   Matrix coefficients(q, count);
-  std::copy(expansion.coefficients.begin(), expansion.coefficients.end(), coefficients.values().begin());
+  std::copy(expansion.coefficients.begin(), expansion.coefficients.end(),
+            coefficients.values().begin());
   const Matrix moments = basis.to_moments * coefficients;
   std::vector<double> zero(count);
   for (int k = 0; k < count; ++k) {

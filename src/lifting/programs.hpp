@@ -1,7 +1,7 @@
 #pragma once
 
-// Compiles an expansion into a StencilProgram that reads the expansion's variables from `input`, and
-// has the node's fields as its locals.
+// Compiles an expansion into a StencilProgram that reads the expansion's variables from `input`,
+// and has the node's fields as its locals.
 
 #include "enskog/lifting/expansion.hpp"
 #include "lattice/kernels/kernels.hpp"

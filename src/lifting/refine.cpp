@@ -52,7 +52,8 @@ void refine_component(const Decomposition& coarse, std::vector<double> values, i
   for (int axis = 0; axis < coarse.dimension(); ++axis) {
     const Decomposition grid(coarse.comm(), coarse.dimension(), size, box);
     PaddedField padded(grid, 1, reach);
-    for_each_node(grid, [&](std::size_t node, const Index3& at) { *padded.at(0, at) = values[node]; });
+    for_each_node(grid,
+                  [&](std::size_t node, const Index3& at) { *padded.at(0, at) = values[node]; });
     padded.exchange();
     size[axis] *= factor;
     box.offset[axis] *= factor;
@@ -92,7 +93,8 @@ Flow refine(const Flow& coarse, int factor, Scaling scaling) {
   if (scaling == Scaling::acoustic) {
     fine.model.omega = omega_for(coarse.model, factor * transport_coefficient(coarse.model));
   }
-  for (double& g : fine.model.acceleration) g *= coarse.units.acceleration() / fine.units.acceleration();
+  for (double& g : fine.model.acceleration)
+    g *= coarse.units.acceleration() / fine.units.acceleration();
   fine.walls = refine_walls(coarse, fine.grid, factor, speed_scale);
 
   const auto& solid = coarse.walls.solid;
@@ -112,7 +114,8 @@ Flow refine(const Flow& coarse, int factor, Scaling scaling) {
   }
   sum(coarse.grid.comm(), mass);
 
-  // In a flow, the density's departure from its mean is a pressure, which scales as a speed squared.
+  // In a flow, the density's departure from its mean is a pressure, which scales as a speed
+  // squared.
   const double mean = mass[0] / mass[1];
   const double pressure_scale = is_linear(coarse.model) ? 1.0 : speed_scale * speed_scale;
   for (std::size_t node = 0; node < fine.fields.nodes(); ++node) {

@@ -19,7 +19,8 @@ void for_each_sampled_node(const Decomposition& grid, Visit visit) {
   const Box& box = grid.local();
   const int spacing = sample_spacing(grid);
   for_each_row(Box{{0, 0, 0}, box.extent}, [&](int y, int z) {
-    const auto row = static_cast<std::uint64_t>(y + box.offset[1] + (std::int64_t{z + box.offset[2]} * grid.size()[1]));
+    const auto row = static_cast<std::uint64_t>(y + box.offset[1] +
+                                                (std::int64_t{z + box.offset[2]} * grid.size()[1]));
     const auto phase = static_cast<int>(((row * 0x9e3779b97f4a7c15U) >> 33U) % spacing);
     for (int x = wrap(phase - box.offset[0], spacing); x < box.extent[0]; x += spacing) {
       visit(box.index(x, y, z), Index3{x, y, z});

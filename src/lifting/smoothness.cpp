@@ -59,13 +59,15 @@ Smoothness::Smoothness(Stepper& stepper, const Linearisation& model, Smooth smoo
       work_(allocate(stepper.decomposition(), model.collision.rows())) {}
 
 Matrix Smoothness::scaling(int order) const {
-  Matrix result = Matrix::identity(model_.collision.rows()) - (model_.equilibrium * model_.conserved);
+  Matrix result =
+      Matrix::identity(model_.collision.rows()) - (model_.equilibrium * model_.conserved);
   for (int k = 0; k <= order; ++k) result = -1.0 * (model_.relaxation_time * result);
   return result;
 }
 
 double Smoothness::noise_gain(int order) const {
-  return std::ldexp(std::max(scaling(order).largest_magnitude(), std::ldexp(1.0, -order - 1)), order + 1);
+  return std::ldexp(std::max(scaling(order).largest_magnitude(), std::ldexp(1.0, -order - 1)),
+                    order + 1);
 }
 
 Residual Smoothness::residual(int order, bool scaled) {
@@ -83,7 +85,8 @@ Residual Smoothness::residual(int order, bool scaled) {
 }
 
 // Each row is copied, stepped, summed and weighted while it is in the cache.
-void Smoothness::evaluate(int order, const Matrix& weighting, const double* state, double* residual) {
+void Smoothness::evaluate(int order, const Matrix& weighting, const double* state,
+                          double* residual) {
   const int q = work_.components();
   const int n = stepper_.decomposition().local().extent[0];
   const int steps = order + 1;

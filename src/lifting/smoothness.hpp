@@ -16,8 +16,8 @@ class Smoothness {
   Smoothness(Stepper& stepper, const Linearisation& model, Smooth smooth);
 
   /// The residual of order M, on states laid out as a Field. Scaled, it is about the state's
-  /// distance from the solution. Unscaled, subtracting it is the paper's Picard iteration. It refers
-  /// to this object.
+  /// distance from the solution. Unscaled, subtracting it is the paper's Picard iteration. It
+  /// refers to this object.
   [[nodiscard]] Residual residual(int order, bool scaled);
 
   /// By how much that residual magnifies the rounding of a state.

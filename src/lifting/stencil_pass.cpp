@@ -12,7 +12,8 @@
 
 namespace enskog {
 
-StencilPass::StencilPass(const Stepper& stepper, const Field& fields, Variables variables, int radius)
+StencilPass::StencilPass(const Stepper& stepper, const Field& fields, Variables variables,
+                         int radius)
     : stepper_(stepper),
       fields_(fields),
       own_{{0, 0, 0}, stepper.decomposition().local().extent},
@@ -92,7 +93,8 @@ void StencilPass::lift_near_wall(const Expansion& first_order, const Index3& at,
   }
 }
 
-// Smooth fields need not be looked at everywhere: this takes every second row of every second plane.
+// Smooth fields need not be looked at everywhere: this takes every second row of every second
+// plane.
 StencilPass::Range StencilPass::range() const {
   const Decomposition& grid = stepper_.decomposition();
   Range range;

@@ -76,7 +76,8 @@ std::optional<std::vector<Image>> moment_images(const Motion& motion, const Line
   std::vector<Image> images;
   for (int from = 0; from < q; ++from) {
     for (int to = 0; to < q; ++to) {
-      if (std::abs(on_moments(to, from)) > 1e-9) images.push_back({to, std::round(on_moments(to, from))});
+      if (std::abs(on_moments(to, from)) > 1e-9)
+        images.push_back({to, std::round(on_moments(to, from))});
     }
   }
   return images.size() == c.size() ? std::optional(images) : std::nullopt;
@@ -133,7 +134,8 @@ std::vector<TiedMoments> tie_coefficients(const Linearisation& model, const Mome
         moments.insert(m.index);
       }
       if (vanishes) continue;
-      for (const auto& [at, sign] : orbit) block.ties.push_back({at.first, at.second, block.parameters, sign});
+      for (const auto& [at, sign] : orbit)
+        block.ties.push_back({at.first, at.second, block.parameters, sign});
       ++block.parameters;
     }
     block.moments.assign(moments.begin(), moments.end());

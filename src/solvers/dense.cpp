@@ -29,7 +29,9 @@ using PivotedQr = Eigen::ColPivHouseholderQR<Eigen::MatrixXd>;
 Matrix Matrix::identity(int size) { return evaluated(Eigen::MatrixXd::Identity(size, size)); }
 Matrix Matrix::transposed() const { return evaluated(map(*this).transpose()); }
 Matrix Matrix::inverse() const { return evaluated(PivotedQr(map(*this)).inverse().eval()); }
-int Matrix::rank() const { return static_cast<int>(PivotedQr(map(*this)).setThreshold(1e-10).rank()); }
+int Matrix::rank() const {
+  return static_cast<int>(PivotedQr(map(*this)).setThreshold(1e-10).rank());
+}
 
 double Matrix::largest_magnitude() const {
   return values_.empty() ? 0.0 : map(*this).cwiseAbs().maxCoeff();

@@ -66,7 +66,7 @@ double Mixing::observe(std::span<const double> residual) {
   return std::sqrt(sums.back());
 }
 
-void Mixing::step(std::span<double> x, std::span<const double> residual) {
+void Mixing::step(std::span<double> x, std::span<const double> residual, double damping) {
   // The combination of past changes that is nearest the residual, damped at a float's precision.
   const int count = known();
   Matrix weights(count, 1);
@@ -82,19 +82,21 @@ void Mixing::step(std::span<double> x, std::span<const double> residual) {
     weights = scale * damped.inverse() * scale * weights;
   }
 
+  const auto beta = static_cast<float>(damping);
   const int next = steps_++ % depth_;
   for_each_piece(x.size(), [&](std::size_t first, Eigen::Index n) {
     const Scratch r = narrowed(&residual[first], n);
     Scratch change = Scratch::Zero(n);
     for (int slot = 0; slot < count; ++slot) {
       change += static_cast<float>(weights(slot, 0)) *
-                (Floats(residual_change(slot) + first, n) - Floats(move(slot) + first, n));
+                ((beta * Floats(residual_change(slot) + first, n)) - Floats(move(slot) + first, n));
     }
     Floats(residual_change(next) + first, n) = r;
-    Floats(move(next) + first, n) = change - r;
+    Floats(move(next) + first, n) = change - (beta * r);
     double* to = &x[first];
     const float* from = change.data();
-    for (Eigen::Index k = 0; k < n; ++k) to[k] += (from[k] * (1.0 / magnify)) - residual[first + k];
+    for (Eigen::Index k = 0; k < n; ++k)
+      to[k] += (from[k] * (1.0 / magnify)) - (damping * residual[first + k]);
   });
 }
 

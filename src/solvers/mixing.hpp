@@ -22,8 +22,9 @@ class Mixing {
   /// Takes in the residual at the current point, and returns its norm. Collective.
   double observe(std::span<const double> residual);
 
-  /// Moves x, whose residual was the last one observed.
-  void step(std::span<double> x, std::span<const double> residual);
+  /// Moves x, whose residual was the last one observed. Of the residual that the history cannot
+  /// explain, it subtracts the share `damping`.
+  void step(std::span<double> x, std::span<const double> residual, double damping);
 
  private:
   [[nodiscard]] int known() const { return steps_ < depth_ ? steps_ : depth_; }

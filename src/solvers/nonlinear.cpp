@@ -38,13 +38,14 @@ class NonlinearSolver::Context {
     SNESConvergedReason reason{};
     check(SNESGetConvergedReason(snes, &reason));
     if (reason > 0 && std::isfinite(norm_)) return {true, "", norm_};
-    const bool diverged = reason == SNES_DIVERGED_DTOL || !std::isfinite(norm_) ||
-                          reason == SNES_DIVERGED_FNORM_NAN;
+    const bool diverged =
+        reason == SNES_DIVERGED_DTOL || !std::isfinite(norm_) || reason == SNES_DIVERGED_FNORM_NAN;
     const std::size_t iterations = std::max<std::size_t>(lowest_.size(), 1) - 1;
-    return {false,
-            text(diverged ? "diverged" : "did not converge", " after ", iterations,
-                 iterations == 1 ? " iteration (" : " iterations (", SNESConvergedReasons[reason], ")"),
-            norm_};
+    return {
+        false,
+        text(diverged ? "diverged" : "did not converge", " after ", iterations,
+             iterations == 1 ? " iteration (" : " iterations (", SNESConvergedReasons[reason], ")"),
+        norm_};
   }
 
  private:
@@ -88,7 +89,8 @@ class NonlinearSolver::Context {
   void attach_jacobian(SNES snes) {
     const auto size = static_cast<PetscInt>(x_.size());
     petsc::Operator jacobian;
-    check(MatCreateShell(comm_, size, size, PETSC_DETERMINE, PETSC_DETERMINE, this, jacobian.out()));
+    check(
+        MatCreateShell(comm_, size, size, PETSC_DETERMINE, PETSC_DETERMINE, this, jacobian.out()));
     check(MatShellSetOperation(jacobian, MATOP_MULT,
                                reinterpret_cast<petsc::ShellOperation>(multiply)));
     check(SNESSetJacobian(snes, jacobian, jacobian, linearise, this));
@@ -184,7 +186,7 @@ class NonlinearSolver::Context {
       guard_.check(test(snes, iteration, 1.0, 1.0, norm, &reason, this));
       if (reason == SNES_CONVERGED_ITERATING && iteration >= most) reason = SNES_DIVERGED_MAX_IT;
       if (reason == SNES_CONVERGED_ITERATING || (reason > 0 && verdict_ == Verdict::enough)) {
-        mixing_->step(x_, residual_values_[0]);
+        mixing_->step(x_, residual_values_[0], goal_->damping);
       }
     }
     check(SNESSetConvergedReason(snes, reason));

@@ -32,6 +32,8 @@ struct Goal {
   double acceptable = 0.0;
   /// The norm of the perturbations with which Newton's method differences the residual.
   double probe = 1.0;
+  /// For `mixing`: below 1 if the Jacobian has eigenvalues far above 1.
+  double damping = 1.0;
   /// If set, is asked after every iteration as well.
   std::function<Verdict(int iteration, double norm)> judge{};
 };

@@ -33,7 +33,8 @@ petsc::Operator laplacian(const Decomposition& grid, std::span<const std::uint8_
   const PetscInt first = first_unknown(grid.comm(), nodes);
   PaddedField number(grid, 1, 1);  // negative at solid nodes
   for_each_node(grid, [&](std::size_t node, const Index3& at) {
-    *number.at(0, at) = !solid.empty() && solid[node] != 0 ? -1.0 : static_cast<double>(first + node);
+    *number.at(0, at) =
+        !solid.empty() && solid[node] != 0 ? -1.0 : static_cast<double>(first + node);
   });
   number.exchange();
 
@@ -70,8 +71,9 @@ petsc::Operator interpolation(MPI_Comm comm, const Box& fine, const Box& coarse)
   const PetscInt first_row = first_unknown(comm, fine.nodes());
   const PetscInt first_column = first_unknown(comm, coarse.nodes());
   petsc::Operator matrix;
-  check(MatCreateAIJ(comm, static_cast<PetscInt>(fine.nodes()), static_cast<PetscInt>(coarse.nodes()),
-                     PETSC_DETERMINE, PETSC_DETERMINE, 1, nullptr, 0, nullptr, matrix.out()));
+  check(MatCreateAIJ(comm, static_cast<PetscInt>(fine.nodes()),
+                     static_cast<PetscInt>(coarse.nodes()), PETSC_DETERMINE, PETSC_DETERMINE, 1,
+                     nullptr, 0, nullptr, matrix.out()));
   PetscInt row = first_row;
   for_each_position(fine, [&](const Index3& at) {
     const auto cell = static_cast<PetscInt>(coarse.index(at[0] / 2, at[1] / 2, at[2] / 2));
@@ -125,7 +127,8 @@ PoissonSolver::PoissonSolver(const Decomposition& grid, std::span<const std::uin
   std::vector<petsc::Operator> interpolations;
   operators.push_back(laplacian(grid, solid));
   const double coarsest = std::max(500.0, 8.0 * grid.ranks());
-  for (Box fine{{}, grid.local().extent}; sum(comm, static_cast<double>(fine.nodes())) > coarsest;) {
+  for (Box fine{{}, grid.local().extent};
+       sum(comm, static_cast<double>(fine.nodes())) > coarsest;) {
     Box coarse = fine;
     for (int& extent : coarse.extent) extent = (extent + 1) / 2;
     interpolations.push_back(interpolation(comm, fine, coarse));

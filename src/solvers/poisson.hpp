@@ -22,8 +22,8 @@ class PoissonSolver {
   ~PoissonSolver();
 
   /// The source must be zero at solid nodes, and sum to zero over each connected body of fluid; a
-  /// norm below `noise` counts as zero. p has an arbitrary constant in each body. Returns the number
-  /// of iterations.
+  /// norm below `noise` counts as zero. p has an arbitrary constant in each body. Returns the
+  /// number of iterations.
   int solve(std::span<double> source, std::span<double> p, double noise);
 
   static constexpr double bytes_per_node = 330.0;

@@ -20,7 +20,8 @@ struct Case {
   /// Runs from `start` for that many steps.
   Case(std::unique_ptr<Lattice> its_lattice, const Field& start, int steps,
        Method method = Method::equilibrium)
-      : lattice(std::move(its_lattice)), reference(lift(*lattice, start, {.method = method}).state) {
+      : lattice(std::move(its_lattice)),
+        reference(lift(*lattice, start, {.method = method}).state) {
     lattice->advance(reference, steps);
     fields = restrict(*lattice, reference);
   }
@@ -63,7 +64,8 @@ inline Case wave_case(const Model& model, const Index3& size, double speed, int 
 }
 
 /// Walls in the first and last row and column; the last row moves along x.
-inline std::unique_ptr<Lattice> cavity(const Model& model, int n, double lid, bool obstacle = false) {
+inline std::unique_ptr<Lattice> cavity(const Model& model, int n, double lid,
+                                       bool obstacle = false) {
   const Decomposition grid(MPI_COMM_WORLD, 2, {n, n, 1});
   const auto is_solid = [&](const Index3& at) {
     const bool inside = std::hypot(at[0] - (0.4 * n), at[1] - (0.55 * n)) < n / 9.0;
@@ -84,7 +86,8 @@ inline Field taylor_green(const Decomposition& grid, double speed) {
     const auto phase = [&](int a) { return two_pi * at[a] / grid.size()[a]; };
     if (k == 1) return speed * std::sin(phase(0)) * std::cos(phase(1)) * std::cos(phase(2));
     const double aspect = 1.0 * grid.size()[1] / grid.size()[0];
-    if (k == 2) return -speed * aspect * std::cos(phase(0)) * std::sin(phase(1)) * std::cos(phase(2));
+    if (k == 2)
+      return -speed * aspect * std::cos(phase(0)) * std::sin(phase(1)) * std::cos(phase(2));
     return k == 0 ? 1.0 : 0.0;
   });
 }

@@ -8,11 +8,13 @@ namespace enskog::test {
 namespace {
 
 Case paper_example(int number) {
-  const Model model{number == 1 ? VelocitySet::d1q3 : VelocitySet::d2q5, Equilibrium::linear, Collision::bgk, 0.9091};
+  const Model model{number == 1 ? VelocitySet::d1q3 : VelocitySet::d2q5, Equilibrium::linear,
+                    Collision::bgk, 0.9091};
   auto lattice = periodic(model, {200, number == 1 ? 1 : 200, 1});
   const Field start = sampled(lattice->decomposition(), 1 + number, [&](int k, const Index3& at) {
     if (k > 0) return 0.03 / 50.0 * std::sin(two_pi * at[k - 1] / 200.0);
-    const double squared = std::pow((0.05 * at[0]) - 5.0, 2) + (number == 1 ? 0.0 : std::pow((0.05 * at[1]) - 5.0, 2));
+    const double squared =
+        std::pow((0.05 * at[0]) - 5.0, 2) + (number == 1 ? 0.0 : std::pow((0.05 * at[1]) - 5.0, 2));
     return std::exp(-squared) + (number == 1 ? 0.1 : 0.4);
   });
   return {std::move(lattice), start, 1000};
@@ -45,7 +47,11 @@ TEST(Paper, TheSeriesOfOrderTenReachesRounding) {
 
 TEST(Paper, ExampleTwoIsLiftedBeyondItsTable) {
   const Case example = paper_example(2);
-  LiftOptions options{.method = Method::cr, .order = 4, .cr_order = 6, .smooth = Smooth::moments, .fit_on = FitOn::input};
+  LiftOptions options{.method = Method::cr,
+                      .order = 4,
+                      .cr_order = 6,
+                      .smooth = Smooth::moments,
+                      .fit_on = FitOn::input};
   EXPECT_LE(worst_direction(example, options), 1e-7);
   options.method = Method::nce;
   EXPECT_LE(worst_direction(example, options), 2e-7);
@@ -57,7 +63,8 @@ TEST(Paper, CoefficientsFromAPatchLiftExampleOne) {
 }
 
 TEST(Expansion, FittedCoefficientsApproachTheSeries) {
-  const auto lattice = periodic({VelocitySet::d2q5, Equilibrium::linear, Collision::bgk, 1.3}, {8, 6, 1});
+  const auto lattice =
+      periodic({VelocitySet::d2q5, Equilibrium::linear, Collision::bgk, 1.3}, {8, 6, 1});
   const Expansion exact = fit(*lattice, {}, {.method = Method::ce, .order = 2});
   double last = 1.0;
   for (const int order : {2, 4, 6}) {
@@ -81,7 +88,8 @@ double coefficient(Lattice& lattice, int variable, const Derivative& derivative)
 
 TEST(Pde, HasTheTextbookTransportCoefficients) {
   constexpr double omega = 1.4;
-  const auto diffusing = periodic({VelocitySet::d1q3, Equilibrium::diffusion, Collision::bgk, omega}, {8, 1, 1});
+  const auto diffusing =
+      periodic({VelocitySet::d1q3, Equilibrium::diffusion, Collision::bgk, omega}, {8, 1, 1});
   EXPECT_NEAR(coefficient(*diffusing, 0, {0, {2, 0, 0}}), (2.0 - omega) / (3.0 * omega), 1e-13);
   const auto flowing = periodic({.omega = omega}, {8, 6, 1});
   EXPECT_NEAR(coefficient(*flowing, 1, {0, {1, 0, 0}}), -1.0 / 3.0, 1e-9);
@@ -91,11 +99,15 @@ TEST(Pde, HasTheTextbookTransportCoefficients) {
 TEST(Diffusion, FollowsItsPdeAtSecondOrder) {
   constexpr double omega = 1.3;
   const auto error = [&](int n) {
-    const auto lattice = periodic({VelocitySet::d1q3, Equilibrium::diffusion, Collision::bgk, omega}, {n, 1, 1});
+    const auto lattice =
+        periodic({VelocitySet::d1q3, Equilibrium::diffusion, Collision::bgk, omega}, {n, 1, 1});
     const int steps = n * n / 8;
     const auto exact = [&](int step) {
-      const double decay = std::exp(-(2.0 - omega) / (3.0 * omega) * std::pow(two_pi / n, 2) * step);
-      return sampled(lattice->decomposition(), 1, [&](int, const Index3& at) { return 2.0 + (decay * std::sin(two_pi * at[0] / n)); });
+      const double decay =
+          std::exp(-(2.0 - omega) / (3.0 * omega) * std::pow(two_pi / n, 2) * step);
+      return sampled(lattice->decomposition(), 1, [&](int, const Index3& at) {
+        return 2.0 + (decay * std::sin(two_pi * at[0] / n));
+      });
     };
     Field state = lift(*lattice, exact(0)).state;
     lattice->advance(state, steps);
@@ -105,7 +117,8 @@ TEST(Diffusion, FollowsItsPdeAtSecondOrder) {
 }
 
 TEST(Diffusion, IsLiftedFromTheDensityAlone) {
-  const Case flow = wave_case({VelocitySet::d2q5, Equilibrium::diffusion, Collision::bgk, 1.2}, {70, 61, 1}, 0.3, 100);
+  const Case flow = wave_case({VelocitySet::d2q5, Equilibrium::diffusion, Collision::bgk, 1.2},
+                              {70, 61, 1}, 0.3, 100);
   ASSERT_EQ(flow.fields.components(), 1);
   EXPECT_LT(flow.error({.method = Method::cr, .cr_order = 2}), 1e-6);
   EXPECT_LT(flow.error({.method = Method::nce}), 1e-4);

@@ -13,7 +13,8 @@ Index3 small_grid(const Model& model) {
   return {d == 3 ? 14 : 37, d > 1 ? (d == 3 ? 13 : 29) : 1, d > 2 ? 11 : 1};
 }
 
-const std::array every_method{Method::equilibrium, Method::ce, Method::nce, Method::cr, Method::automatic};
+const std::array every_method{Method::equilibrium, Method::ce, Method::nce, Method::cr,
+                              Method::automatic};
 
 TEST(Lift, KeepsTheGivenFields) {
   for (Model model : all_models(1.3)) {
@@ -23,9 +24,11 @@ TEST(Lift, KeepsTheGivenFields) {
     for (const Method method : every_method) {
       const bool slow = method == Method::nce || method == Method::cr;
       if (slow && dimension(model.lattice) == 3) continue;
-      const LiftOptions options{.method = method, .tolerance = 1e-2, .order = 1, .cr_order = 0, .fit_on = FitOn::input};
+      const LiftOptions options{
+          .method = method, .tolerance = 1e-2, .order = 1, .cr_order = 0, .fit_on = FitOn::input};
       const Field state = lift(*lattice, fields, options).state;
-      EXPECT_LT(largest_difference(MPI_COMM_WORLD, restrict(*lattice, state), fields), 2e-15) << describe(model);
+      EXPECT_LT(largest_difference(MPI_COMM_WORLD, restrict(*lattice, state), fields), 2e-15)
+          << describe(model);
     }
   }
 }
@@ -37,7 +40,8 @@ TEST(Lift, AgreesWithOneRank) {
   for (const Method method : every_method) {
     const Field expected = lift(*whole, waves(*whole, 0.05, 3), {.method = method}).state;
     const Field found = lift(*cut, waves(*cut, 0.05, 3), {.method = method}).state;
-    EXPECT_LT(largest_difference(MPI_COMM_WORLD, found, part_of(expected, cut->decomposition())), 1e-10);
+    EXPECT_LT(largest_difference(MPI_COMM_WORLD, found, part_of(expected, cut->decomposition())),
+              1e-10);
   }
 }
 
@@ -59,7 +63,9 @@ TEST(ConstrainedRuns, EverySolverFindsTheSameState) {
   const Case flow = wave_case({.omega = 1.1}, {33, 27, 1}, 0.05, 30);
   for (const Smooth smooth : {Smooth::nonequilibrium, Smooth::moments}) {
     const auto state = [&](Solver solver) {
-      return lift(*flow.lattice, flow.fields, {.method = Method::cr, .cr_order = 0, .smooth = smooth, .solver = solver}).state;
+      return lift(*flow.lattice, flow.fields,
+                  {.method = Method::cr, .cr_order = 0, .smooth = smooth, .solver = solver})
+          .state;
     };
     const Field newton = state(Solver::newton);
     EXPECT_LT(largest_difference(MPI_COMM_WORLD, newton, state(Solver::anderson)), 1e-10);
@@ -70,7 +76,8 @@ TEST(ConstrainedRuns, EverySolverFindsTheSameState) {
 TEST(ConstrainedRuns, PicardReportsItsDivergence) {
   const Case flow = wave_case({.omega = 1.9}, {23, 19, 1}, 0.05, 1);
   const LiftOptions options{.method = Method::cr, .cr_order = 2, .solver = Solver::picard};
-  EXPECT_THAT([&] { std::ignore = flow.error(options); }, fails_with(Error::Kind::numerical, "Picard iteration diverged"));
+  EXPECT_THAT([&] { std::ignore = flow.error(options); },
+              fails_with(Error::Kind::numerical, "Picard iteration diverged"));
 }
 
 TEST(Expansion, CommutesWithExchangingTheAxes) {
@@ -87,13 +94,15 @@ TEST(Expansion, CommutesWithExchangingTheAxes) {
     const auto mirror = std::ranges::find(c, Index3{c[i][1], c[i][0], 0}) - c.begin();
     return state[static_cast<int>(mirror)][box.index(at[1], at[0], 0)];
   });
-  EXPECT_LT(largest_difference(MPI_COMM_SELF, lift(*lattice, exchanged, options).state, expected), 1e-15);
+  EXPECT_LT(largest_difference(MPI_COMM_SELF, lift(*lattice, exchanged, options).state, expected),
+            1e-15);
 }
 
 TEST(Expansion, WarnsOutsideTheFittedRange) {
   const auto lattice = periodic({.omega = 1.6}, {45, 38, 1});
   const LiftOptions options{.coefficients = fit(*lattice, {})};
-  EXPECT_THAT(lift(*lattice, waves(*lattice, 0.05, 5), options).report.warnings, testing::IsEmpty());
+  EXPECT_THAT(lift(*lattice, waves(*lattice, 0.05, 5), options).report.warnings,
+              testing::IsEmpty());
   EXPECT_THAT(lift(*lattice, waves(*lattice, 0.4, 5), options).report.warnings,
               testing::Contains(testing::HasSubstr("outside the range")));
 }
@@ -106,11 +115,15 @@ TEST(Expansion, RefusesAnotherLatticesCoefficients) {
 }
 
 TEST(Automatic, NamesTheCauseOfAMissedTolerance) {
-  const auto warnings = [](const Case& flow) { return lift(*flow.lattice, flow.fields, {.tolerance = 1e-7}).report.warnings; };
-  EXPECT_THAT(warnings(wave_case({.omega = 1.9}, {11, 9, 1}, 0.1, 50)), testing::ElementsAre(testing::HasSubstr("under-resolved")));
+  const auto warnings = [](const Case& flow) {
+    return lift(*flow.lattice, flow.fields, {.tolerance = 1e-7}).report.warnings;
+  };
+  EXPECT_THAT(warnings(wave_case({.omega = 1.9}, {11, 9, 1}, 0.1, 50)),
+              testing::ElementsAre(testing::HasSubstr("under-resolved")));
   auto walled = cavity({.omega = 1.4}, 25, 0.05);
   const Field rest = at_rest(*walled);
-  EXPECT_THAT(warnings(Case(std::move(walled), rest, 200)), testing::ElementsAre(testing::HasSubstr("walls")));
+  EXPECT_THAT(warnings(Case(std::move(walled), rest, 200)),
+              testing::ElementsAre(testing::HasSubstr("walls")));
 }
 
 }  // namespace

@@ -14,7 +14,8 @@ double ringing(Lattice& lattice, const Field& fields) {
   for (int step = 0; step < 300; ++step, lattice.step(state)) {
     past.push_back(restrict(lattice, state));
     for (std::size_t node = 0; node < state.nodes() && step >= 2; ++node) {
-      squared += std::pow(past[step][0][node] - (2.0 * past[step - 1][0][node]) + past[step - 2][0][node], 2);
+      squared += std::pow(
+          past[step][0][node] - (2.0 * past[step - 1][0][node]) + past[step - 2][0][node], 2);
     }
   }
   return std::sqrt(sum(MPI_COMM_WORLD, squared));
@@ -39,7 +40,9 @@ TEST(Pressure, IsTheAnalyticOneInThreeDimensions) {
   Field fields = taylor_green(lattice->decomposition(), 0.01);
   Field expected = fields.clone();
   for_each_node(lattice->decomposition(), [&](std::size_t node, const Index3& at) {
-    const auto wave = [&](int a) { return std::cos(2.0 * two_pi * (at[a] + lattice->decomposition().local().offset[a]) / 37); };
+    const auto wave = [&](int a) {
+      return std::cos(2.0 * two_pi * (at[a] + lattice->decomposition().local().offset[a]) / 37);
+    };
     expected[0][node] += 3e-4 / 16.0 * (wave(0) + wave(1)) * (wave(2) + 2.0);
   });
   solve_density(*lattice, fields);
@@ -58,16 +61,19 @@ TEST(Pressure, TakesAboutAsManyIterationsOnAnyGrid) {
 double fastest(const Lattice& lattice, const Field& state, const Vector3& expected = {}) {
   Field fields = restrict(lattice, state);
   std::ranges::fill(fields[0], 0.0);
-  return largest_difference(MPI_COMM_WORLD, fields, sampled(lattice.decomposition(), fields.components(), [&](int k, const Index3&) {
-                              return k == 0 ? 0.0 : expected[k - 1];
-                            }));
+  return largest_difference(
+      MPI_COMM_WORLD, fields,
+      sampled(lattice.decomposition(), fields.components(),
+              [&](int k, const Index3&) { return k == 0 ? 0.0 : expected[k - 1]; }));
 }
 
 TEST(Gravity, LeavesAClosedColumnAtRest) {
   for (const Equilibrium equilibrium : {Equilibrium::quadratic, Equilibrium::incompressible}) {
     const Decomposition grid(MPI_COMM_WORLD, 2, {11, 66, 1});
     const Model model{.equilibrium = equilibrium, .omega = 1.6, .acceleration = {0.0, -1e-4, 0.0}};
-    Lattice lattice(grid, model, walls_where(grid, [](const Index3& at) { return at[0] % 10 == 0 || at[1] % 65 == 0; }));
+    Lattice lattice(grid, model, walls_where(grid, [](const Index3& at) {
+                      return at[0] % 10 == 0 || at[1] % 65 == 0;
+                    }));
     Field fields = at_rest(lattice);
     solve_density(lattice, fields, model.acceleration);
     Field state = lift(lattice, fields).state;
@@ -94,7 +100,8 @@ TEST(Projection, RemovesAGradientAndKeepsAVortex) {
   const Field vortex = taylor_green(lattice->decomposition(), 0.05);
   Field fields = vortex.clone();
   for_each_node(lattice->decomposition(), [&](std::size_t node, const Index3& at) {
-    fields[1][node] += 0.05 * std::sin(two_pi * (at[0] + lattice->decomposition().local().offset[0]) / 25.0);
+    fields[1][node] +=
+        0.05 * std::sin(two_pi * (at[0] + lattice->decomposition().local().offset[0]) / 25.0);
   });
   EXPECT_LT(relative_divergence(*lattice, vortex), 1e-10);
   EXPECT_GT(relative_divergence(*lattice, fields), divergence_limit);
@@ -104,8 +111,11 @@ TEST(Projection, RemovesAGradientAndKeepsAVortex) {
 
 TEST(Projection, LeadsAnImpulsiveStartRoundAnObstacle) {
   const Decomposition grid(MPI_COMM_WORLD, 2, {71, 50, 1});
-  const Lattice lattice(grid, {}, walls_where(grid, [](const Index3& at) { return std::hypot(at[0] - 30, at[1] - 24) < 8.0; }));
-  Field fields = sampled(grid, 3, [](int k, const Index3&) { return std::array{1.0, 0.05, 0.0}[k]; });
+  const Lattice lattice(grid, {}, walls_where(grid, [](const Index3& at) {
+                          return std::hypot(at[0] - 30, at[1] - 24) < 8.0;
+                        }));
+  Field fields =
+      sampled(grid, 3, [](int k, const Index3&) { return std::array{1.0, 0.05, 0.0}[k]; });
   EXPECT_GT(relative_divergence(lattice, fields), divergence_limit);
   project(lattice, fields);
   EXPECT_LT(relative_divergence(lattice, fields), divergence_limit);

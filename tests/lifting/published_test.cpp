@@ -27,7 +27,8 @@ class Palabos : public testing::TestWithParam<PalabosFlow> {
     const Input fields_file(MPI_COMM_WORLD, {.input = file});
     lattice = periodic(GetParam().model, fields_file.contents().size);
     fields = fields_file.read_fields(lattice->decomposition(), lattice->model(), {}, {});
-    reference = Input(MPI_COMM_WORLD, {.input = file + ":/reference"}).read_state(lattice->decomposition(), lattice->model(), {});
+    reference = Input(MPI_COMM_WORLD, {.input = file + ":/reference"})
+                    .read_state(lattice->decomposition(), lattice->model(), {});
   }
 
   double error(const LiftOptions& options) {
@@ -43,7 +44,8 @@ class Palabos : public testing::TestWithParam<PalabosFlow> {
 TEST_P(Palabos, TwentyStepsGiveItsDensity) {
   InputOptions later{.input = file};
   later.density_from = ":/reference/density_after_20_steps";
-  const Field expected = Input(MPI_COMM_WORLD, later).read_fields(lattice->decomposition(), lattice->model(), {}, {});
+  const Field expected =
+      Input(MPI_COMM_WORLD, later).read_fields(lattice->decomposition(), lattice->model(), {}, {});
   lattice->advance(reference, 20);
   const Field found = restrict(*lattice, reference);
   double largest = 0.0;
@@ -63,7 +65,12 @@ TEST_P(Palabos, EachMethodFindsItsPopulations) {
 INSTANTIATE_TEST_SUITE_P(
     Published, Palabos,
     testing::Values(PalabosFlow{"palabos-shear-d2q9.h5", {.omega = 1.9}, 7.8e-2, 5e-6, 2e-6, 1e-3},
-                    PalabosFlow{"palabos-vortex-d3q19.h5", {.lattice = VelocitySet::d3q19, .omega = 1.8}, 3.8e-2, 3e-4, 6e-5, 3.8e-3}));
+                    PalabosFlow{"palabos-vortex-d3q19.h5",
+                                {.lattice = VelocitySet::d3q19, .omega = 1.8},
+                                3.8e-2,
+                                3e-4,
+                                6e-5,
+                                3.8e-3}));
 
 TEST(Cavity, RestartsFromItsFields) {
   for (const bool obstacle : {false, true}) {

@@ -19,7 +19,8 @@ void sweep(unsigned usual_count, Visit visit) {
   for (unsigned seed = rank_of(MPI_COMM_WORLD); seed < count; seed += size_of(MPI_COMM_WORLD)) {
     const auto uniform = [&](int k) { return 0.5 + (0.5 * noise(seed, k, {})); };
     constexpr std::array omegas{0.55, 0.7, 1.0, 1.3, 1.6, 1.8, 1.9, 1.95, 1.99};
-    const std::vector<Model> models = all_models(omegas[static_cast<std::size_t>(uniform(0) * omegas.size())]);
+    const std::vector<Model> models =
+        all_models(omegas[static_cast<std::size_t>(uniform(0) * omegas.size())]);
     const Model& model = models[(seed * 31) % models.size()];
     const int d = dimension(model.lattice);
     const auto n = static_cast<int>(16.0 * std::pow(8.0, uniform(1)));
@@ -27,7 +28,9 @@ void sweep(unsigned usual_count, Visit visit) {
 
     // The run outlasts its own initial layer.
     const double odd_rate = 1.0 / (0.5 + (model.magic / ((1.0 / model.omega) - 0.5)));
-    const double kept = std::max(std::abs(1.0 - model.omega), model.collision == Collision::trt ? std::abs(1.0 - odd_rate) : 0.0);
+    const double kept =
+        std::max(std::abs(1.0 - model.omega),
+                 model.collision == Collision::trt ? std::abs(1.0 - odd_rate) : 0.0);
     const auto steps = static_cast<int>(std::clamp(-14.0 / std::log(kept), 30.0, 1200.0));
     Case flow = wave_case(model, size, 0.01 + (0.09 * uniform(2)), steps, seed, MPI_COMM_SELF);
     const StateNorms norm = norms(*flow.lattice, flow.reference);
