@@ -1,5 +1,6 @@
 #include "cli/program.hpp"
 
+#include <hdf5.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -109,6 +110,18 @@ std::string Program::member(const std::string& file, const std::string& key) con
 
 double Program::number(const std::string& file, const std::string& key) const {
   return nlohmann::json::parse(member(file, key)).get<double>();
+}
+
+std::vector<double> Program::dataset(const std::string& file, const std::string& name) const {
+  const hid_t opened = H5Fopen(path(file).c_str(), H5F_ACC_RDONLY, H5P_DEFAULT);
+  const hid_t data = H5Dopen2(opened, name.c_str(), H5P_DEFAULT);
+  const hid_t space = H5Dget_space(data);
+  std::vector<double> values(std::max<hssize_t>(H5Sget_simple_extent_npoints(space), 0));
+  EXPECT_GE(H5Dread(data, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), 0);
+  H5Sclose(space);
+  H5Dclose(data);
+  H5Fclose(opened);
+  return values;
 }
 
 bool Program::exists(const std::string& name) const { return std::filesystem::exists(path(name)); }

@@ -47,6 +47,9 @@ class Program : public testing::Test {
   [[nodiscard]] double number(const std::string& file, const std::string& key) const;
   [[nodiscard]] std::string member(const std::string& file, const std::string& key) const;
 
+  /// All values of a dataset of an HDF5 file, as HDF5 itself reads them.
+  [[nodiscard]] std::vector<double> dataset(const std::string& file, const std::string& name) const;
+
   [[nodiscard]] std::filesystem::path path(const std::string& name) const { return folder_ / name; }
   [[nodiscard]] bool exists(const std::string& name) const;
   [[nodiscard]] std::string read(const std::string& name) const;

@@ -2,10 +2,7 @@
 
 // Flows to lift. A reference is the state after a run, and the fields to lift are its own.
 
-#include <cstdlib>
-#include <filesystem>
 #include <memory>
-#include <optional>
 
 #include "enskog/lifting/lift.hpp"
 #include "support/flows.hpp"
@@ -90,13 +87,6 @@ inline Field taylor_green(const Decomposition& grid, double speed) {
       return -speed * aspect * std::cos(phase(0)) * std::sin(phase(1)) * std::cos(phase(2));
     return k == 0 ? 1.0 : 0.0;
   });
-}
-
-/// A file of published data, if ENSKOG_REFERENCE_DIR is set.
-inline std::optional<std::filesystem::path> reference_file(const char* name) {
-  const char* folder = std::getenv("ENSKOG_REFERENCE_DIR");
-  if (folder == nullptr || *folder == '\0') return std::nullopt;
-  return std::filesystem::path(folder) / name;
 }
 
 }  // namespace enskog::test

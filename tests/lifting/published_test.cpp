@@ -1,10 +1,8 @@
-// Flows that other people computed: Palabos's states, and the cavity of Ghia, Ghia and Shin (1982).
-
-#include <fstream>
-#include <sstream>
+// Lifting the fields of long runs: Palabos's, and a cavity's.
 
 #include "io/input.hpp"
 #include "lifting/cases.hpp"
+#include "support/reference.hpp"
 
 namespace enskog::test {
 namespace {

@@ -29,7 +29,7 @@ check_installation() {
   diff -r "$repository/include/enskog" "$1/include/enskog" || fail "the headers are not the public ones"
 
   cd "$scratch" || return
-  mpirun -n 2 "$enskog" run "$examples/shear_layer.ini" --output reference.h5
+  mpirun -n 2 "$enskog" run "$examples/initial_layer.ini" --output reference.h5
   mpirun -n 3 "$enskog" lift --input reference.h5 --output lifted.h5
   "$enskog" compare lifted.h5 reference.h5 |
     awk '$1 == "E" { print; good = $NF ~ /^[0-9]/ && $NF < 1e-3 } END { exit !good }' ||
