@@ -50,8 +50,10 @@ double Pacer::agree_on_clock(double seconds) {
 std::int64_t Pacer::chunk(std::int64_t wanted) const {
   constexpr double shortest_wait = 0.1;
   const double wait = std::clamp(signalled_ ? 0.0 : deadline_ - now_, shortest_wait, longest_wait);
-  const auto steps = static_cast<std::int64_t>(
+  auto steps = static_cast<std::int64_t>(
       std::clamp(wait / std::max(seconds_per_step_, 1e-9), 1.0, usual_chunk));
+  constexpr std::int64_t sweep = 8;  // the steps that the lattice takes in one pass
+  if (steps > sweep) steps -= steps % sweep;
   wanted = std::min(wanted, reach_ - step_);
   // A short remainder joins the chunk before it.
   return wanted <= steps + (steps / 4) ? wanted : steps;

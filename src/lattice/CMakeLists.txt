@@ -10,6 +10,9 @@ function(enskog_kernels target)
   target_compile_definitions(enskog_kernels_${target} PRIVATE ENSKOG_TARGET=${target}
                                                               ENSKOG_TARGET_NAME="${target}")
   target_compile_options(enskog_kernels_${target} PRIVATE -O2 -ffp-contract=off ${ARGN})
+  # GCC then keeps the order of the source, which is written to need few registers.
+  target_compile_options(enskog_kernels_${target}
+                         PRIVATE "$<$<CXX_COMPILER_ID:GNU>:-fno-tree-ter;-fno-tree-coalesce-vars>")
 endfunction()
 
 enskog_kernels(portable)

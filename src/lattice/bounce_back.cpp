@@ -7,7 +7,7 @@
 namespace enskog {
 
 BounceBack::BounceBack(const Decomposition& grid, const Model& model, const Walls& walls)
-    : stencil_(&stencil_of(model.lattice)), length_(grid.local().extent[0]) {
+    : stencil_(&stencil_of(model.lattice)) {
   const NodeRules rules(model);
   compressible_ = rules.compressible;
   const WallMap map(grid, walls.solid, 1, walls.moving);
@@ -21,14 +21,13 @@ BounceBack::BounceBack(const Decomposition& grid, const Model& model, const Wall
       for (int a = 0; a < grid.dimension(); ++a) speed += c[a] * map.velocity(a, node + c);
       const double amount = -2.0 * rules.weight[stencil_->shell(i)] * rules.linear * speed;
       if (amount != 0.0) pushes_.push_back({links_.size(), amount});
-      links_.push_back({node[0], static_cast<std::uint8_t>(i),
-                        static_cast<std::uint8_t>(stencil_->opposite(i)), 0.0});
+      links_.push_back({node[0], stencil_->opposite(i), 0.0});
     }
   };
   agree(grid.comm(), [&] {
     for_each_row(Box{{0, 0, 0}, grid.local().extent}, [&](int y, int z) {
       rows_.push_back({links_.size(), pushes_.size(), true});
-      for (int x = 0; x < length_; ++x) {
+      for (int x = 0; x < grid.local().extent[0]; ++x) {
         if (map.is_solid({x, y, z})) continue;
         rows_.back().solid = false;
         add_links({x, y, z});
@@ -38,18 +37,11 @@ BounceBack::BounceBack(const Decomposition& grid, const Model& model, const Wall
   });
 }
 
-// The kernel has already streamed the row along x.
-double BounceBack::collided(ConstRows f, int direction, int x) const {
-  int to = x + stencil_->c[direction][0];
-  if (to < 0) to = length_ - 1;
-  if (to == length_) to = 0;
-  return f[direction][to];
-}
-
+// The collision has left each population in the place of the opposite one.
 void BounceBack::keep(std::size_t row, ConstRows f) {
   if (rows_.empty()) return;
   for (std::size_t k = rows_[row].links; k < rows_[row + 1].links; ++k) {
-    links_[k].value = collided(f, links_[k].into_wall, links_[k].x);
+    links_[k].value = f[links_[k].out_of_wall][links_[k].x];
   }
   int weighed = -1;
   double inertia = 1.0;
@@ -58,7 +50,7 @@ void BounceBack::keep(std::size_t row, ConstRows f) {
     if (compressible_ && link.x != weighed) {
       weighed = link.x;
       inertia = 0.0;
-      for (int i = 0; i < stencil_->q; ++i) inertia += collided(f, i, link.x);
+      for (int i = 0; i < stencil_->q; ++i) inertia += f[i][link.x];
     }
     link.value += inertia * pushes_[k].amount;
   }

@@ -22,14 +22,17 @@ class BounceBack {
   /// True if the row has no fluid node, and so needs no update.
   [[nodiscard]] bool is_solid(std::size_t row) const { return !rows_.empty() && rows_[row].solid; }
 
+  [[nodiscard]] bool has_links(std::size_t row) const {
+    return !rows_.empty() && rows_[row].links != rows_[row + 1].links;
+  }
+
   void keep(std::size_t row, ConstRows f);
   void give_back(std::size_t row, Rows f) const;
 
  private:
   struct Link {
     int x;
-    std::uint8_t into_wall;
-    std::uint8_t out_of_wall;
+    int out_of_wall;  ///< the direction
     double value;
   };
   /// What a moving wall adds to a link, per unit of inertia.
@@ -44,10 +47,7 @@ class BounceBack {
     bool solid;
   };
 
-  [[nodiscard]] double collided(ConstRows f, int direction, int x) const;
-
   const Stencil* stencil_;
-  int length_;
   bool compressible_;
   std::vector<Row> rows_;
   std::vector<Link> links_;

@@ -1,9 +1,6 @@
 #include "lattice/engine.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
-#include <cstdlib>
 #include <limits>
 #include <utility>
 
@@ -12,13 +9,16 @@
 namespace enskog {
 namespace {
 
+/// A block should stay, through all its levels, in a core's share of the last cache. Rows at the
+/// edge of a block are read from memory again, so it is as wide as that allows.
 Blocking choose_blocking(const Decomposition& grid, const Stencil& stencil) {
-  Blocking b{4, 6};
-  (void)grid;
-  (void)stencil;
-  if (const char* s = std::getenv("BS")) b.steps = std::atoi(s);
-  if (const char* s = std::getenv("BR")) b.rows = std::atoi(s);
-  return b;
+  constexpr int steps = 8;
+  constexpr double cache_bytes = 4e6;
+  const Index3& extent = grid.local().extent;
+  if (extent[2] == 1) return {steps, upcoming_rows};
+  const double row_bytes = 1.0 * sizeof(double) * stencil.q * extent[0];
+  const double groups = cache_bytes / ((steps + 1) * row_bytes * upcoming_rows);
+  return {steps, upcoming_rows * static_cast<int>(std::clamp(groups + 0.5, 1.0, 16.0))};
 }
 
 }  // namespace
@@ -78,7 +78,7 @@ class Engine::Sweep {
     if (engine_.grid.ranks() == 1) return;
     for_each_row(Box{{0, 0, 0}, extent_}, [&](int y, int z) {
       const int here = depth(y, z);
-      if (here >= shallowest && here <= deepest) update(level, y, z, 0);
+      if (here >= shallowest && here <= deepest) update(level, y, z);
     });
   }
 
@@ -105,7 +105,7 @@ class Engine::Sweep {
           const Range rows = interior(1, level);
           const int first = front_y - lag(1, level);
           for (int y = std::max(first, rows.first); y < std::min(first + block, rows.end); ++y) {
-            update(level, wrapped(1, y), wrapped(2, z), share_);
+            update(level, wrapped(1, y), wrapped(2, z));
           }
         }
       }
@@ -120,44 +120,31 @@ class Engine::Sweep {
   /// Lists the rows that the block after this one reads from memory. This block's updates each ask
   /// for a share of them, so that the memory works while the cached levels compute.
   void plan_prefetch(int front_y, int front_z) {
-    static const int mode = std::getenv("PF") ? std::atoi(std::getenv("PF")) : 1;
     upcoming_.clear();
     next_upcoming_ = 0;
-    share_ = 0;
-    if (mode == 0) return;
     const int block = engine_.blocking.rows;
-    const Stencil& stencil = stencil_of(engine_.model.lattice);
     const bool flat = extent_[2] == 1;
     (flat ? front_y += block : front_z += 1);
     for (int i = 0; i < q_; ++i) {
-      for (int y = front_y; y < front_y + block; ++y) {
+      for (int y = front_y; y < front_y + block; y += upcoming_rows) {
         upcoming_.push_back(rows_[0].row(i, wrapped(1, y), wrapped(2, front_z)));
       }
-      // These left the previous block along y, a whole column of planes ago.
-      const int returning = flat ? 0 : 1 + stencil.c[i][1];
-      for (int level = 1; level < levels_; ++level) {
-        for (int y = front_y - level; y < front_y - level + std::min(returning, block); ++y) {
-          upcoming_.push_back(rows_[level].row(i, wrapped(1, y), wrapped(2, front_z - level)));
-        }
-      }
     }
-    share_ = (static_cast<int>(upcoming_.size()) + (block * levels_) - 1) / (block * levels_);
   }
 
-  void update(int level, int y, int z, int prefetches) {
+  void update(int level, int y, int z) {
     const std::size_t row = y + (static_cast<std::size_t>(z) * extent_[1]);
     const std::int64_t time = start_ + level;
     BounceBack& walls = engine_.bounce_back_;
-    StreamedRows::Pointers f;
-    rows_[level].rows(y, z, f);
-    if (time > 0) walls.give_back(row, f.data());
-    if (visit_ != nullptr) (*visit_)(static_cast<int>(time), row* extent_[0], f.data());
-    if (time == end_ || walls.is_solid(row)) return;
-    prefetches = std::min(prefetches, static_cast<int>(upcoming_.size()) - next_upcoming_);
-    engine_.kernels.update(engine_.rules, f.data(), extent_[0], upcoming_.data() + next_upcoming_,
-                           prefetches);
-    next_upcoming_ += prefetches;
-    walls.keep(row, f.data());
+    rows_[level].with_row(y, z, [&](Rows f) {
+      if (time > 0) walls.give_back(row, f);
+      if (visit_ != nullptr) (*visit_)(static_cast<int>(time), row* extent_[0], f);
+      if (time == end_ || walls.is_solid(row)) return;
+      const double* upcoming =
+          next_upcoming_ < upcoming_.size() ? upcoming_[next_upcoming_++] : nullptr;
+      engine_.kernels.collide(engine_.rules, f, extent_[0], upcoming);
+      walls.keep(row, f);
+    });
   }
 
   Engine& engine_;
@@ -169,8 +156,7 @@ class Engine::Sweep {
   const RowVisitor* visit_;
   std::vector<StreamedRows> rows_;
   std::vector<const double*> upcoming_;
-  int next_upcoming_ = 0;
-  int share_ = 0;
+  std::size_t next_upcoming_ = 0;
 };
 
 Engine::Engine(const Decomposition& its_grid, const Model& its_model, Walls its_walls,
@@ -190,12 +176,14 @@ void Engine::advance(Field& state, std::int64_t steps) {
     const auto levels = static_cast<int>(std::min<std::int64_t>(blocking.steps, steps - time));
     Sweep(*this, state, time, levels, steps, nullptr).run();
   }
-  StreamedRows rows(state, stencil_of(model.lattice), grid.local().extent, steps);
-  StreamedRows::Pointers f;
+  const Box box{{0, 0, 0}, grid.local().extent};
+  const StreamedRows rows(state, stencil_of(model.lattice), box.extent, steps);
   std::size_t row = 0;
-  for_each_row(Box{{0, 0, 0}, grid.local().extent}, [&](int y, int z) {
-    rows.rows(y, z, f);
-    bounce_back_.give_back(row++, f.data());
+  for_each_row(box, [&](int y, int z) {
+    if (bounce_back_.has_links(row)) {
+      rows.with_row(y, z, [&](Rows f) { bounce_back_.give_back(row, f); });
+    }
+    ++row;
   });
   rows.settle();
 }

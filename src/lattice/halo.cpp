@@ -25,13 +25,15 @@ std::optional<Box> crossed(const Decomposition& grid, const Index3& side, const 
   return box.nodes() > 0 ? std::optional(box) : std::nullopt;
 }
 
-/// Calls visit(values, count) for each run of a message's values, in the order of its buffer.
+/// Calls visit(values, count) for each run of a message's values, in the order of its buffer. A
+/// whole row travels as it is stored: the neighbour's is rotated in the same way.
 template <class Pieces, class Visit>
-void for_each_run(const Pieces& pieces, const StreamedRows& rows, Visit visit) {
+void for_each_run(const Pieces& pieces, const StreamedRows& rows, int length, Visit visit) {
   for (const auto& piece : pieces) {
-    for_each_row(piece.nodes, [&](int y, int z) {
-      visit(rows.row(piece.direction, y, z) + piece.nodes.offset[0], piece.nodes.extent[0]);
-    });
+    const int count = piece.nodes.extent[0];
+    const auto first = count == length ? 0 : rows.place(piece.direction, piece.nodes.offset[0]);
+    for_each_row(piece.nodes,
+                 [&](int y, int z) { visit(rows.row(piece.direction, y, z) + first, count); });
   }
 }
 
@@ -65,7 +67,7 @@ void Halo::start(const StreamedRows& rows) {
     MPI_Irecv(message.incoming.data(), length, MPI_DOUBLE, grid_.neighbour(-side), tag,
               grid_.comm(), request++);
     double* next = message.outgoing.data();
-    for_each_run(message.pieces, rows,
+    for_each_run(message.pieces, rows, grid_.local().extent[0],
                  [&](const double* values, int count) { next = std::copy_n(values, count, next); });
     MPI_Isend(message.outgoing.data(), length, MPI_DOUBLE, grid_.neighbour(side), tag, grid_.comm(),
               request++);
@@ -87,7 +89,7 @@ void Halo::finish(const StreamedRows& rows) {
   MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
   for (const Message& message : messages_) {
     const double* next = message.incoming.data();
-    for_each_run(message.pieces, rows, [&](double* values, int count) {
+    for_each_run(message.pieces, rows, grid_.local().extent[0], [&](double* values, int count) {
       std::copy_n(next, count, values);
       next += count;
     });

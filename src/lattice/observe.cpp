@@ -24,15 +24,15 @@ void collide_nodes(const Lattice& lattice, const Field& state, std::size_t first
                    Field& collided) {
   const Engine& engine = lattice.engine();
   const RowOps ops(lattice);
-  const auto c = lattice.velocities();
   RowCursor cursor(collided);
   for_each_run(count, [&](std::size_t done, int n) {
     const Rows f = cursor.at(done);
-    for (int i = 0; i < state.components(); ++i) std::copy_n(&state[i][first + done], n, f[i]);
-    engine.kernels.update(engine.rules, f, n, nullptr, 0);
-    for (int i = 0; i < state.components(); ++i) {  // takes back the kernel's streaming along x
-      std::rotate(f[i], f[i] + ((n + c[i][0]) % n), f[i] + n);
+    StreamedRows::Pointers swapped;  // the kernel swaps them back
+    for (int i = 0; i < state.components(); ++i) {
+      swapped[i] = f[stencil_of(engine.model.lattice).opposite(i)];
+      std::copy_n(&state[i][first + done], n, swapped[i]);
     }
+    engine.kernels.collide(engine.rules, swapped.data(), n, nullptr);
     ops.fill_solid(first + done, f, ops.state_at_rest(), n);
   });
 }

@@ -1,45 +1,36 @@
 #include "lattice/streamed_rows.hpp"
 
 #include <algorithm>
-#include <vector>
+
+#include "parallel/indexing.hpp"
 
 namespace enskog {
 
 StreamedRows::StreamedRows(Field& state, const Stencil& stencil, const Index3& extent,
                            std::int64_t time)
-    : data_(state.data()),
-      stride_(static_cast<std::ptrdiff_t>(state.stride())),
-      stencil_(&stencil),
+    : stencil_(&stencil),
       extent_(extent),
-      shift_{0, static_cast<int>(time % extent[1]), static_cast<int>(time % extent[2])},
-      pitch_{1, extent[0], std::ptrdiff_t{extent[0]} * extent[1]} {}
-
-// The move is a permutation of rows. Following its cycles needs room for one row only.
-void StreamedRows::settle() {
-  const int nx = extent_[0];
-  const int ny = extent_[1];
-  const std::ptrdiff_t count = std::ptrdiff_t{ny} * extent_[2];
-  std::vector<double> displaced;
-  for (int i = 0; i < stencil_->q; ++i) {
-    double* const component = data_ + (i * stride_);
-    if (row(i, 0, 0) == component) continue;
-    const auto source_of = [&](std::ptrdiff_t index) {
-      return (row(i, static_cast<int>(index % ny), static_cast<int>(index / ny)) - component) / nx;
-    };
-    std::vector<bool> done(count, false);
-    for (std::ptrdiff_t start = 0; start < count; ++start) {
-      if (done[start]) continue;
-      displaced.assign(component + (start * nx), component + ((start + 1) * nx));
-      for (std::ptrdiff_t to = start; !done[to];) {
-        const std::ptrdiff_t from = source_of(to);
-        std::copy_n(from == start ? displaced.data() : component + (from * nx), nx,
-                    component + (to * nx));
-        done[to] = true;
-        to = from;
-      }
-    }
+      odd_(time % 2 != 0),
+      pitch_{1, extent[0], std::ptrdiff_t{extent[0]} * extent[1]} {
+  for (int i = 0; i < stencil.q; ++i) {
+    components_[i] = state[odd_ ? stencil.opposite(i) : i].data();
+    if (stencil.c[i][0] > 0) wrapping_.push_back({i, 0, extent[0]});
+    if (stencil.c[i][0] < 0) wrapping_.push_back({i, extent[0] - 1, -1});
   }
-  shift_ = {0, 0, 0};
+}
+
+// Each population has changed places with one of the opposite direction.
+void StreamedRows::settle() const {
+  if (!odd_) return;
+  const Box box{{0, 0, 0}, extent_};
+  for (int i = 1; i <= stencil_->pairs(); ++i) {
+    for_each_row(box, [&](int y, int z) {
+      double* const stored = row(i, y, z);
+      double* const home = components_[stencil_->opposite(i)] + box.index(0, y, z);
+      double* const first = stored + place(i, 0);
+      std::swap_ranges(stored, first, std::swap_ranges(first, stored + extent_[0], home));
+    });
+  }
 }
 
 }  // namespace enskog

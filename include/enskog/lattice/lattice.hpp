@@ -38,8 +38,8 @@ class Lattice final : public Stepper {
   Lattice& operator=(Lattice&&) = delete;
   ~Lattice() override;
 
-  /// Each call costs about two steps more than it takes, so ask for many at once. Solid nodes end
-  /// at rest. Collective.
+  /// Several steps share each pass over the memory, so ask for many at once; an odd count costs one
+  /// more pass. Solid nodes end at rest. Collective.
   void advance(Field& state, std::int64_t steps);
 
   [[nodiscard]] const Model& model() const;

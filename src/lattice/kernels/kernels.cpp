@@ -3,9 +3,12 @@
 #include "lattice/kernels/kernels.hpp"
 
 #include "lattice/kernels/pack.hpp"
+#include "model/collider.hpp"
 
 namespace enskog::ENSKOG_TARGET {
 namespace {
+
+constexpr int line = 8;  // doubles in a cache line
 
 template <VelocitySet Lattice>
 struct RowKernels {
@@ -14,54 +17,45 @@ struct RowKernels {
   static constexpr int q = Physics::q;
   static constexpr int d = Physics::d;
 
-  ENSKOG_INLINE static int step_x(int i) { return Physics::set.c[i][0]; }
+  /// The populations of one Pack of a row, loaded when they are asked for.
+  struct At {
+    const std::array<double*, q>& row;
+    std::ptrdiff_t x;
 
-  // A direction that moves left is stored one node back, over values already read. One that moves
-  // right would overwrite the next Pack, so its last lane is carried there instead. The stores
-  // spill over both ends of the row; what they cover is saved first and put back afterwards.
+    ENSKOG_INLINE Pack operator[](int i) const { return Pack::load(row[i] + x); }
+  };
+
+  // The next Pack is prepared before this one relaxes, which hides the latency of its sums.
   template <Collision Operator, bool Forced>
-  static void update(const NodeRules& shared_rules, Rows rows, int n, ConstRows upcoming,
-                     int upcoming_count) {
-    const NodeRules rules = shared_rules;  // a local copy cannot alias the stores
-    const bool ragged = n % width != 0;
+  static void collide(const NodeRules& rules, Rows rows, int n, const double* upcoming) {
+    const Collider<Lattice, Pack, Operator, Forced> collider(rules);
     std::array<double*, q> row;
-    std::array<double, q> before;
-    Populations after;
-    Populations carried;
-    ENSKOG_UNROLL for (int i = 0; i < q; ++i) {
-      row[i] = rows[i];
-      if (step_x(i) < 0) before[i] = row[i][-1];
-      if (step_x(i) > 0) carried[i] = 0.0;
-    }
-    if (ragged) {
-      for (int i = 0; i < q; ++i) after[i] = Pack::load(rows[i] + n);
-    }
+    ENSKOG_UNROLL for (int i = 0; i < q; ++i) row[i] = rows[i];
+    // A last Pack that is not full spills over the end of the row.
+    const int spilling = n % width == 0 ? 0 : q;
+    Populations beyond;
+    for (int i = 0; i < spilling; ++i) beyond[i] = Pack::load(rows[i] + n);
 
+    auto node = collider.prepare(At{row, 0});
     for (std::ptrdiff_t x = 0; x < n; x += width) {
-      for (int k = 0; k < upcoming_count; ++k) __builtin_prefetch(upcoming[k] + x, 0, 2);
-      Populations f;
-      ENSKOG_UNROLL for (int i = 0; i < q; ++i) f[i] = Pack::load(row[i] + x);
-      Physics::template collide<Operator, Forced>(rules, f);
-      ENSKOG_UNROLL for (int i = 0; i < q; ++i) {
-        if (step_x(i) > 0) {
-          shifted(carried[i], f[i]).store(row[i] + x);
-          carried[i] = f[i];
-        } else {
-          f[i].store(row[i] + x + step_x(i));
+      if (upcoming != nullptr) {
+        ENSKOG_UNROLL for (int k = 0; k < upcoming_rows * width; k += line) {
+          __builtin_prefetch(upcoming + (upcoming_rows * x) + k, 0, 2);
         }
       }
-    }
-
-    ENSKOG_UNROLL for (int i = 0; i < q; ++i) {
-      if (step_x(i) > 0) row[i][0] = ragged ? row[i][n] : carried[i].lanes[width - 1];
-      if (step_x(i) < 0) {
-        row[i][n - 1] = row[i][-1];
-        row[i][-1] = before[i];
+      const auto next = collider.prepare(At{row, x + width});
+      const At f{row, x};
+      collider.relax_rest(node, f[0]).store(row[0] + x);
+      ENSKOG_UNROLL for (int i = 1; i <= Physics::pairs; ++i) {
+        Pack ahead = f[i];
+        Pack back = f[i + Physics::pairs];
+        collider.relax_pair(node, i, ahead, back);
+        ahead.store(row[i + Physics::pairs] + x);
+        back.store(row[i] + x);
       }
+      node = next;
     }
-    if (ragged) {
-      for (int i = 0; i < q; ++i) after[i].store(rows[i] + n);
-    }
+    for (int i = 0; i < spilling; ++i) beyond[i].store(rows[i] + n);
   }
 
   ENSKOG_INLINE static Populations load(ConstRows rows, int x, int n) {
@@ -111,7 +105,7 @@ struct RowKernels {
 
   template <Collision Operator>
   static Kernels with(bool forced) {
-    return {forced ? update<Operator, true> : update<Operator, false>, restrict, equilibrium,
+    return {forced ? collide<Operator, true> : collide<Operator, false>, restrict, equilibrium,
             add_nonequilibrium};
   }
 
@@ -188,8 +182,14 @@ void evaluate(const StencilProgram& program, const double* input, ConstRows loca
 }
 
 void scale(Rows rows, int count, double factor, std::size_t n) {
-  for (std::size_t x = 0; x < n; x += width) {
-    for (int i = 0; i < count; ++i) (Pack::load(rows[i] + x) * factor).store(rows[i] + x);
+  const std::size_t piece = count == 1 ? n : 32;
+  for (std::size_t first = 0; first < n; first += piece) {
+    for (int i = 0; i < count; ++i) {
+      double* const values = rows[i] + first;
+      _Pragma("GCC unroll 4") for (std::size_t x = 0; x < piece; x += width) {
+        (Pack::load(values + x) * factor).store(values + x);
+      }
+    }
   }
 }
 

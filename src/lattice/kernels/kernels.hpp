@@ -38,11 +38,15 @@ struct StencilProgram {
   int first_result = 0;  ///< this and all later registers are added to the output
 };
 
+/// How many consecutive rows one call of `collide` prefetches.
+inline constexpr int upcoming_rows = 4;
+
 /// The vectorised functions of one model on one instruction set. All work on `n` nodes.
 struct Kernels {
-  /// Collides a periodic row of a Field, and streams it along x, in place. Meanwhile it asks the
-  /// memory for the `upcoming` rows.
-  void (*update)(const NodeRules& rules, Rows f, int n, ConstRows upcoming, int upcoming_count);
+  /// In place, leaving each direction in the row of its opposite. Meanwhile it asks the memory for
+  /// the rows that start at `upcoming`, if any. It reads up to two vectors past the rows, and may
+  /// rewrite one.
+  void (*collide)(const NodeRules& rules, Rows f, int n, const double* upcoming);
   void (*restrict)(const NodeRules& rules, ConstRows f, Rows fields, int n);
   void (*equilibrium)(const NodeRules& rules, ConstRows fields, Rows f, int n);
   /// sum = (`fresh` ? 0 : sum) + weight * (f - the equilibrium that has f's conserved moments)

@@ -3,8 +3,6 @@
 // The vector type of the instruction set that this file is compiled for. The build names the set in
 // ENSKOG_TARGET, which keeps each copy's symbols apart.
 
-#include <cstring>
-
 #ifdef __AVX2__
 #include <immintrin.h>
 #endif
@@ -15,19 +13,17 @@ namespace enskog::ENSKOG_TARGET {
 
 #if defined(__AVX512F__)
 inline constexpr int width = 8;
-#define ENSKOG_SHIFTED_LANES 7, 8, 9, 10, 11, 12, 13, 14
 #elif defined(__AVX2__)
 inline constexpr int width = 4;
-#define ENSKOG_SHIFTED_LANES 3, 4, 5, 6
 #else
 inline constexpr int width = 2;
-#define ENSKOG_SHIFTED_LANES 1, 2
 #endif
 
 /// The values of `width` consecutive nodes. The compiler never fuses its operations by itself, so
 /// a node gets the same bits in whichever lane and loop it is computed.
 struct Pack {
   using Lanes [[gnu::vector_size(width * sizeof(double))]] = double;
+  using Unaligned [[gnu::vector_size(sizeof(Lanes)), gnu::aligned(sizeof(double))]] = double;
   Lanes lanes;
 
   Pack() = default;
@@ -35,14 +31,9 @@ struct Pack {
   ENSKOG_INLINE explicit Pack(Lanes values) : lanes(values) {}
 
   ENSKOG_INLINE static Pack load(const double* from) {
-    Lanes values;
-    std::memcpy(&values, from, sizeof values);
-    return Pack(values);
+    return Pack(Lanes(*reinterpret_cast<const Unaligned*>(from)));
   }
-  ENSKOG_INLINE void store(double* to) const {
-    using Unaligned [[gnu::vector_size(sizeof(Lanes)), gnu::aligned(sizeof(double))]] = double;
-    *reinterpret_cast<Unaligned*>(to) = lanes;
-  }
+  ENSKOG_INLINE void store(double* to) const { *reinterpret_cast<Unaligned*>(to) = lanes; }
 
   /// These touch only the first `count` values, where that is fewer than a Pack.
   ENSKOG_INLINE static Pack load(const double* from, int count) {
@@ -72,6 +63,7 @@ struct Pack {
 
 ENSKOG_INLINE Pack operator+(Pack a, Pack b) { return Pack(a.lanes + b.lanes); }
 ENSKOG_INLINE Pack operator-(Pack a, Pack b) { return Pack(a.lanes - b.lanes); }
+ENSKOG_INLINE Pack operator-(Pack a) { return Pack(-a.lanes); }
 ENSKOG_INLINE Pack operator*(Pack a, Pack b) { return Pack(a.lanes * b.lanes); }
 ENSKOG_INLINE Pack operator/(Pack a, Pack b) { return Pack(a.lanes / b.lanes); }
 
@@ -83,11 +75,6 @@ ENSKOG_INLINE Pack mul_add(Pack a, Pack b, Pack c) {
 #else
   return (a * b) + c;
 #endif
-}
-
-/// The last lane of `before`, then all but the last of `after`.
-ENSKOG_INLINE Pack shifted(Pack before, Pack after) {
-  return Pack(__builtin_shufflevector(before.lanes, after.lanes, ENSKOG_SHIFTED_LANES));
 }
 
 }  // namespace enskog::ENSKOG_TARGET

@@ -1,0 +1,153 @@
+#pragma once
+
+#include "model/node.hpp"
+
+namespace enskog {
+
+/// The collision of one node, in two phases so that few values are live at a time: prepare() finds
+/// what all directions share, and then each pair of opposite directions relaxes on its own.
+///
+/// A pair gains rate * f_eq + (1 - rate / 2) * Guo's source, separately for its even and its odd
+/// part, and keeps what the operator leaves of f.
+template <VelocitySet Lattice, class T, Collision Operator, bool Forced>
+class Collider : Node<Lattice, T> {
+  using Base = Node<Lattice, T>;
+  using Base::along, Base::d, Base::dot, Base::pairs, Base::set;
+  using SignedSum = typename Base::SignedSum;
+  using Vector = typename Base::Vector;
+
+  /// The upper triangle of a symmetric tensor, which only the regularized operator needs.
+  using Tensor = std::array<Vector, Operator == Collision::regularized ? d : 0>;
+
+ public:
+  struct Shared {
+    Vector j;       ///< with the half step of the force
+    T mass;         ///< the inertia
+    T base;         ///< the gain that does not depend on the direction, per unit of weight
+    T curvature;    ///< the gain per unit of weight and of (c.j)^2
+    Tensor stress;  ///< what is kept of it, over 2 c_s^4
+  };
+
+  ENSKOG_INLINE explicit Collider(const NodeRules& rules)
+      : compressible_(rules.compressible ? 1.0 : 0.0),
+        incompressible_(rules.compressible ? 0.0 : 1.0),
+        rate_(rules.even_rate),
+        kept_(1.0 - rules.even_rate),
+        even_kept_(0.5 * (1.0 - rules.even_rate)),
+        odd_kept_(0.5 * (1.0 - rules.odd_rate)),
+        isotropic_(-rules.even_rate * rules.isotropic),
+        quadratic_(rules.even_rate * rules.quadratic),
+        nonlinear_(-rules.quadratic / 4.5),
+        normal_kept_(4.5 * rules.stress_kept),
+        shear_kept_(9.0 * rules.stress_kept) {
+    ENSKOG_UNROLL for (int shell = 0; shell <= d; ++shell) {
+      weight_[shell] = rules.weight[shell];
+      odd_gain_[shell] =
+          rules.weight[shell] * ((rules.linear * rules.odd_rate) + (3.0 * rules.flux_kept));
+    }
+    if constexpr (Forced) {
+      ENSKOG_UNROLL for (int a = 0; a < d; ++a) {
+        half_step_[a] = 0.5 * rules.acceleration[a];
+        work_[a] = (rules.even_rate - 2.0) * rules.isotropic * rules.acceleration[a];
+      }
+      ENSKOG_UNROLL for (int i = 1; i <= pairs; ++i) {
+        const double push = rules.weight[set.shell(i)] * rules.acceleration_along[i];
+        even_source_[i] = push * rules.quadratic * (2.0 - rules.even_rate);
+        odd_source_[i] = push * rules.linear * (1.0 - (0.5 * rules.odd_rate));
+      }
+    }
+  }
+
+  /// `f` is anything that gives f[direction].
+  template <class Source>
+  [[nodiscard]] ENSKOG_INLINE Shared prepare(const Source& f) const {
+    const auto [density, momentum] = Base::moments(f);
+    Shared node;
+    node.mass = mul_add(density, compressible_, incompressible_);
+    const T inverse = T(1.0) / node.mass;
+    ENSKOG_UNROLL for (int a = 0; a < d; ++a) {
+      node.j[a] = Forced ? mul_add(node.mass, half_step_[a], momentum[a]) : momentum[a];
+    }
+    node.curvature = inverse * quadratic_;
+    node.base = mul_add(dot(node.j, node.j) * isotropic_, inverse, density * rate_);
+    if constexpr (Forced) node.base = node.base + dot(node.j, work_);
+    if constexpr (Operator == Collision::regularized) keep_stress(f, density, inverse, node);
+    return node;
+  }
+
+  [[nodiscard]] ENSKOG_INLINE T relax_rest(const Shared& node, const T& f) const {
+    return mul_add(f, kept_, node.base * weight_[0]);
+  }
+
+  /// `ahead` is direction i, and `back` its opposite.
+  ENSKOG_INLINE void relax_pair(const Shared& node, int i, T& ahead, T& back) const {
+    const T& w = weight_[set.shell(i)];
+    const T& odd_gain = odd_gain_[set.shell(i)];
+    const T cj = along(i, node.j);
+    const T slope =
+        Forced ? mul_add(cj, node.curvature * w, even_source_[i]) : cj * (node.curvature * w);
+    T even = mul_add(cj, slope, node.base * w);
+    T odd = Forced ? mul_add(cj, odd_gain, node.mass * odd_source_[i]) : cj * odd_gain;
+
+    if constexpr (Operator == Collision::bgk) {
+      ahead = mul_add(ahead, kept_, Forced ? even + odd : mul_add(cj, odd_gain, even));
+      back = mul_add(back, kept_, Forced ? even - odd : mul_add(-cj, odd_gain, even));
+      return;
+    } else if constexpr (Operator == Collision::trt) {
+      even = mul_add(ahead + back, even_kept_, even);
+      odd = mul_add(ahead - back, odd_kept_, odd);
+    } else {
+      SignedSum projected;
+      ENSKOG_UNROLL for (int a = 0; a < d; ++a) {
+        ENSKOG_UNROLL for (int b = a; b < d; ++b) {
+          projected.add(set.c[i][a] * set.c[i][b], node.stress[a][b]);
+        }
+      }
+      even = mul_add(projected.value, w, even);
+    }
+    ahead = even + odd;
+    back = even - odd;
+  }
+
+ private:
+  /// The stress is the second moment of f - f_eq + source / 2.
+  template <class Source>
+  ENSKOG_INLINE void keep_stress(const Source& f, const T& density, const T& inverse,
+                                 Shared& node) const {
+    const Vector& j = node.j;
+    ENSKOG_UNROLL for (int a = 0; a < d; ++a) {
+      ENSKOG_UNROLL for (int b = a; b < d; ++b) {
+        SignedSum second;
+        ENSKOG_UNROLL for (int i = 1; i <= pairs; ++i) {
+          second.add(set.c[i][a] * set.c[i][b], f[i] + f[i + pairs]);
+        }
+        T flux = j[a] * j[b] * inverse;
+        if constexpr (Forced) flux = flux - mul_add(j[a], half_step_[b], j[b] * half_step_[a]);
+        T value = mul_add(flux, nonlinear_, second.value);
+        if (a == b) value = mul_add(density, -1.0 / 3.0, value);
+        node.stress[a][b] = value * (a == b ? normal_kept_ : shear_kept_);
+      }
+      node.base = mul_add(node.stress[a][a], -1.0 / 3.0, node.base);
+    }
+  }
+
+  T compressible_;
+  T incompressible_;
+  T rate_;
+  T kept_;
+  T even_kept_;
+  T odd_kept_;
+  T isotropic_;
+  T quadratic_;
+  T nonlinear_;
+  T normal_kept_;
+  T shear_kept_;
+  std::array<T, d + 1> weight_;
+  std::array<T, d + 1> odd_gain_;
+  Vector half_step_;
+  Vector work_;
+  std::array<T, pairs + 1> even_source_;
+  std::array<T, pairs + 1> odd_source_;
+};
+
+}  // namespace enskog
