@@ -19,6 +19,6 @@ endif()
 set(package_folder "${CMAKE_INSTALL_LIBDIR}/cmake/enskog")
 install(EXPORT enskog-targets NAMESPACE enskog:: DESTINATION "${package_folder}")
 write_basic_package_version_file("${PROJECT_BINARY_DIR}/cmake/enskog-config-version.cmake"
-                                 COMPATIBILITY SameMinorVersion)
+                                 COMPATIBILITY SameMajorVersion)
 install(FILES cmake/enskog-config.cmake "${PROJECT_BINARY_DIR}/cmake/enskog-config-version.cmake"
         DESTINATION "${package_folder}")

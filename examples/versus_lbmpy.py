@@ -15,7 +15,6 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-import h5py
 import numpy as np
 import pystencils as ps
 from lbmpy import LBMConfig, LBMOptimisation, LBStencil, Method, Stencil, create_lb_update_rule
@@ -111,11 +110,21 @@ def compare_stepping(enskog: Program, lattice: str, size: list[int], repeats: in
     print(f"enskog's full step / the memory limit:         {statistics.median(limits):.2f}")
 
 
-def mei_iteration(enskog: Program, omega: float) -> Iterator[tuple[int, float]]:
-    """Writes lbmpy's start from the velocity as lifted.h5, after more and more iterations."""
+def nonequilibrium(f: Array, c: Array) -> Array:
+    """f - f_eq on D2Q9, with the directions `c` sorted."""
+    w = np.array([4 / 9, 1 / 9, 1 / 36])[(c**2).sum(axis=1), None, None]
+    density = f.sum(axis=0)
+    u = np.tensordot(c.T, f, 1) / density
+    cu = np.tensordot(c, u, 1)
+    rest: Array = f - w * density * (1 + 3 * cu + 4.5 * cu**2 - 1.5 * (u**2).sum(axis=0))
+    return rest[np.lexsort(c.T)]
+
+
+def mei_iteration(enskog: Program, omega: float) -> Iterator[tuple[int, float, Array]]:
+    """The iterations, the seconds and the non-equilibrium part of lbmpy's start."""
     velocity = enskog.read("saved.h5", "velocity").transpose(1, 0, 2)[..., :2]
     stencil = LBStencil(Stencil.D2Q9)
-    for iterations in (100, 1000, 10000):
+    for iterations in (10, 30, 100, 1000):
         model = LBMConfig(
             stencil=stencil, relaxation_rate=omega, compressible=True, zero_centered=False
         )
@@ -132,14 +141,11 @@ def mei_iteration(enskog: Program, omega: float) -> Iterator[tuple[int, float]]:
         # lbmpy holds the populations after collision; a state is streamed.
         collided = step.data_handling.gather_array(step.pdf_array_name)
         streamed = [np.roll(collided[..., i], c, (0, 1)).T for i, c in enumerate(stencil)]
-        with h5py.File(enskog.folder / "lifted.h5", "w") as file:
-            file.update(f=np.array(streamed), velocities=np.array(list(stencil)))
-        yield iterations, seconds
+        yield iterations, seconds, nonequilibrium(np.array(streamed), np.array(list(stencil)))
 
 
 def compare_lifting(enskog: Program) -> None:
-    def show(label: str, seconds: float) -> None:
-        error = enskog.compare("lifted.h5", "saved.h5")["lifting_error"]
+    def show(label: str, error: float, seconds: float) -> None:
         print(f"  {label:<36}{error:9.1e}{1e3 * seconds:11.1f}")
 
     omega = enskog("run", "initial_layer", output="saved.h5")["omega"]
@@ -154,9 +160,12 @@ def compare_lifting(enskog: Program) -> None:
     }
     for label, options in methods.items():
         report = enskog("lift", "", input="saved.h5", output="lifted.h5", **options)
-        show(label, report["lift_seconds"])
-    for iterations, seconds in mei_iteration(enskog, omega):
-        show(f"lbmpy, {iterations} of Mei's iterations", seconds)
+        show(label, enskog.compare("lifted.h5", "saved.h5")["lifting_error"], report["lift_seconds"])
+    # Mei's iteration also replaces the density. That is not held against it here.
+    expected = nonequilibrium(enskog.read("saved.h5", "f"), enskog.read("saved.h5", "velocities"))
+    for iterations, seconds, found in mei_iteration(enskog, omega):
+        error = np.linalg.norm(found - expected) / np.linalg.norm(expected)
+        show(f"lbmpy, {iterations} of Mei's iterations", float(error), seconds)
 
 
 def main() -> None:

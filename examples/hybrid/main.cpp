@@ -23,7 +23,8 @@ using Values = std::vector<double>;
 constexpr int nodes = 200;
 constexpr int half = nodes / 2;
 constexpr int steps = 1000;
-constexpr int highest_order = 4;
+/// Beyond this order the PDE's own error, about 1e-7, is the larger.
+constexpr int highest_order = 3;
 /// The LBM's grid reaches this far into the PDE's half: one node to lift, and its stencil.
 constexpr int margin = 4;
 constexpr enskog::Model model{.lattice = enskog::VelocitySet::d1q3,
@@ -84,13 +85,16 @@ Values run_hybrid(const enskog::Field& start, Values density, const enskog::Lift
   return density;
 }
 
-/// Fits once and saves; a long simulation would only load.
-enskog::LiftOptions coupling_of_order(int order, const std::filesystem::path& folder) {
+/// Fits once, on the initial density, and saves; a long simulation would only load.
+enskog::LiftOptions coupling_of_order(int order, const Values& density,
+                                      const std::filesystem::path& folder) {
   if (order == 0) return {.method = enskog::Method::equilibrium};
   const std::filesystem::path file = folder / ("hybrid-" + std::to_string(order) + ".h5");
   enskog::Lattice lattice = line(nodes);
-  enskog::save_coefficients(MPI_COMM_SELF, file,
-                            enskog::fit(lattice, {}, {.order = order, .cr_order = 6}), model);
+  const enskog::Expansion expansion =
+      enskog::fit(lattice, section(density, 0, nodes),
+                  {.order = order, .cr_order = 6, .fit_on = enskog::FitOn::input});
+  enskog::save_coefficients(MPI_COMM_SELF, file, expansion, model);
   return {.coefficients = enskog::load_coefficients(MPI_COMM_SELF, file, model)};
 }
 
@@ -115,7 +119,7 @@ bool compare_orders(const std::filesystem::path& folder) {
   bool falls = true;
   double last = INFINITY;
   for (int order = 0; order <= highest_order; ++order) {
-    const Values found = run_hybrid(start, density, coupling_of_order(order, folder));
+    const Values found = run_hybrid(start, density, coupling_of_order(order, density, folder));
     const auto error = [&](int x) { return std::abs(found[x] - expected[0][x]); };
     for (int x = 0; x < nodes; ++x) table << order << ',' << x << ',' << error(x) << '\n';
     const double worst = std::max({error(0), error(half - 1), error(half), error(nodes - 1)});

@@ -56,7 +56,7 @@ class Bench {
   Bench(Context& context, const Decomposition& grid, const Model& model)
       : context_(context),
         lattice_(grid, model),
-        steps_(std::max<std::int64_t>(context.options.integer("steps").value_or(60), 1)),
+        steps_(std::max<std::int64_t>(context.options.integer("steps").value_or(64), 1)),
         repeats_(context.options.integer("repeats").value_or(3)),
         nodes_(static_cast<double>(grid.nodes())),
         state_(lift(lattice_, vortex_fields(lattice_), {.method = Method::equilibrium}).state) {}

@@ -88,6 +88,8 @@ Status run(Context& context) {
   const Stopwatch watch;
   const Expansion expansion = fit(*start.lattice, start.values, lifting);
   const double seconds = maximum(context.comm, watch.seconds());
+  // Before the long table, whose reader may stop early.
+  if (output) save_coefficients(context.comm, *output, expansion, stamp.model);
 
   context.console.say("method: ", name(lifting.method), " of order ", expansion.order, ", with ",
                       expansion.features.size(), " features, in ", std::setprecision(3), seconds,
@@ -98,7 +100,6 @@ Status run(Context& context) {
   tell_pde(context, *start.lattice, start.units, std::clamp(lifting.order.value_or(2), 2, 4));
   report_coefficients(context.report, expansion);
   if (output) {
-    save_coefficients(context.comm, *output, expansion, stamp.model);
     context.console.say("wrote ", *output);
     context.report.set("output", *output);
   }

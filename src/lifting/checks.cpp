@@ -72,8 +72,10 @@ void check_fields(const Stepper& stepper, const Field& fields, int first) {
     }
     for (int k = first; k < fields.components(); ++k) {
       const auto values = fields[k];
+      const double lowest = k == 0 ? 0.0 : -INFINITY;
       for (std::size_t node = 0; node < values.size(); ++node) {
-        if (std::isfinite(values[node]) && (k > 0 || values[node] > 0.0)) continue;
+        if (values[node] > lowest && values[node] < INFINITY) [[likely]]
+          continue;
         if (!solid.empty() && solid[node] != 0) continue;
         throw input_error(k == 0 ? "the density is " : "the velocity is ", values[node],
                           " at node ", position_text(grid.local().position(node), grid.dimension()),

@@ -60,7 +60,8 @@ class Samples {
       std::vector<std::size_t> nodes;
       for (; run != end; ++run) {
         const auto& [x, y, z] = run->start;
-        pass_.evaluate(program_, run->start, run->length, output.at(nodes.size()));
+        const Rows zeros = output.at(nodes.size());
+        pass_.evaluate(program_, run->start, run->length, zeros, zeros);
         for (int k = 0; k < run->length; ++k) nodes.push_back(own_.index(x + k, y, z));
       }
       visit(features, nodes);
@@ -140,7 +141,8 @@ struct FitPlan {
   int order;
   int cr_order;
   bool symmetric;
-  int row_spacing;
+  int row_spacing = 1;
+  double negligible = 0.0;  ///< the share of the sum below which a term is dropped
 };
 
 Expansion fit_on(Stepper& stepper, const Linearisation& model, const Field& fields,
@@ -168,16 +170,18 @@ Expansion fit_on(Stepper& stepper, const Linearisation& model, const Field& fiel
     features = triangle(stacked(features, batch));
   });
   const MomentBasis basis(model.velocities, model.dimension);
-  const Coordinates coordinates(tie_coefficients(model, basis, expansion.features, plan.symmetric),
-                                triangle(grid.comm(), features),
+  const auto blocks = tie_coefficients(model, basis, expansion.features, plan.symmetric);
+  features = triangle(grid.comm(), features);
+  const Coordinates coordinates(blocks, features,
                                 std::ldexp(start.rounding(), plan.order + 2) *
                                     std::sqrt(sampled / static_cast<double>(grid.nodes())));
 
-  const auto set_coefficients = [&](const double* unknowns) {
+  const auto set_coefficients = [&](const double* unknowns, double negligible = 0.0) {
     Matrix moments(q, count);
     coordinates.for_each_weight([&](int moment, int feature, int unknown, double weight) {
       moments(moment, feature) += weight * unknowns[unknown];
     });
+    if (negligible > 0.0) prune(blocks, features, negligible, moments);
     const Matrix populations = basis.to_populations * moments;
     expansion.coefficients.assign(populations.values().begin(), populations.values().end());
   };
@@ -224,7 +228,7 @@ Expansion fit_on(Stepper& stepper, const Linearisation& model, const Field& fiel
         [&](const double* owned, double* result) { projected_residual(share(owned), result); },
         start, smoothness.noise_gain(plan.cr_order), model.variables, options);
   }
-  set_coefficients(share(unknowns.data()));
+  set_coefficients(share(unknowns.data()), plan.negligible);
   if (model.variables != Variables::conserved) {
     const StencilPass::Range range = pass.range();
     expansion.fitted_speed = range.speed;
@@ -243,7 +247,7 @@ Expansion fit_expansion(Stepper& stepper, const Field& fields, const LiftOptions
   const bool linear = model.variables == Variables::conserved;
   const int order = options.order.value_or(linear ? 4 : 3);
   // A linear fit on the input is the paper's: each coefficient is free to suit that one flow.
-  FitPlan plan{order, options.cr_order.value_or(default_cr_order(model, order)), !linear, 1};
+  FitPlan plan{order, options.cr_order.value_or(default_cr_order(model, order)), !linear};
   if (options.fit_on == FitOn::input) return fit_on(stepper, model, fields, plan, options, steps);
 
   Expansion expansion;
@@ -256,6 +260,8 @@ Expansion fit_expansion(Stepper& stepper, const Field& fields, const LiftOptions
     }
     plan.symmetric = true;
     plan.row_spacing = model.dimension == 3 ? 7 : 1;
+    // These terms lie below the error of the fit, and only cost time.
+    if (!linear && order <= 3) plan.negligible = model.dimension == 3 ? 2e-4 : 1e-5;
     std::int64_t patch_steps = 0;
     expansion = fit_on(*on_patch, model, patch.fields, plan, options, patch_steps);
   });

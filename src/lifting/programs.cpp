@@ -12,6 +12,7 @@ namespace enskog {
 namespace {
 
 constexpr int none = StencilProgram::none;
+constexpr int block = StencilProgram::block;
 
 /// A sum of coefficient * register.
 using Combination = std::vector<std::pair<int, double>>;
@@ -24,6 +25,11 @@ class Compiler {
   Compiler(const Expansion& expansion, const PaddedField& input)
       : expansion_(expansion), input_(input) {
     program_.locals = program_.registers = input.components();
+    // What the stencils will first read when they are one row, or one plane, further on.
+    const Index3 ahead = along(expansion.dimension - 1, radius(expansion) + 1);
+    for (int k = 0; k < input.components(); ++k) {
+      program_.upcoming.push_back(input.at(k, {}) - input.at(0, {}) + input.offset(ahead));
+    }
   }
 
   /// A feature is this register, if any, times the register of its first derivative.
@@ -40,19 +46,29 @@ class Compiler {
     const std::vector<Tap> stencil = taps(expansion_, wanted.order);
     for (const Tap& tap : stencil)
       program_.terms.push_back({start + input_.offset(tap.shift), tap.weight});
-    program_.sums.push_back({true, static_cast<int>(stencil.size()), none, program_.registers});
+    program_.sums.push_back({program_.registers, static_cast<int>(stencil.size()), 0, none, true});
     return derivatives_[wanted] = program_.registers++;
   }
 
-  int emit(const Polynomial& polynomial) {
+  /// The register of factor * polynomial.
+  int emit(Polynomial polynomial, int factor = none) {
+    for (auto& [multiplier, combination] : polynomial) {
+      // A product costs as much as two terms.
+      if (multiplier != none && combination.size() > 3)
+        combination = {{emit({{none, combination}}), 1.0}};
+    }
+    StencilProgram::Sum sum{program_.registers, 0, 0, factor};
     for (const auto& [multiplier, combination] : polynomial) {
       for (const auto& [source, coefficient] : combination) {
-        program_.terms.push_back({std::ptrdiff_t{source} * StencilProgram::block, coefficient});
+        if (multiplier == none) {
+          program_.terms.push_back({std::ptrdiff_t{source} * block, coefficient});
+        } else {
+          program_.products.push_back({source * block, multiplier * block, coefficient});
+        }
+        ++(multiplier == none ? sum.terms : sum.products);
       }
-      program_.sums.push_back({false, static_cast<int>(combination.size()), multiplier, none});
     }
-    if (polynomial.empty()) program_.sums.push_back({false, 0, none, none});
-    program_.sums.back().target = program_.registers;
+    program_.sums.push_back(sum);
     return program_.registers++;
   }
 
@@ -60,7 +76,8 @@ class Compiler {
   StencilProgram finish(const std::vector<Combination>& results) {
     const int weight = expansion_.variables == Variables::compressible ? 0 : none;
     program_.first_result = program_.registers;
-    for (const Combination& result : results) emit({{weight, result}});
+    for (const Combination& result : results) emit({{none, result}}, weight);
+    program_.allocate();
     return std::move(program_);
   }
 

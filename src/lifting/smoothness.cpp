@@ -24,21 +24,17 @@ class RowMultiplier {
         const double value = matrix(i, k) - (i == k ? 1.0 : 0.0);  // the results are added
         if (std::abs(value) > zero) program_.terms.push_back({k * StencilProgram::block, value});
       }
-      program_.sums.push_back(
-          {false, static_cast<int>(program_.terms.size() - before), StencilProgram::none, q_ + i});
+      program_.sums.push_back({q_ + i, static_cast<int>(program_.terms.size() - before)});
     }
-    registers_ = Field(1, static_cast<std::size_t>(program_.registers) * StencilProgram::block);
+    program_.allocate();
   }
 
-  void operator()(Rows rows, int n) {
-    kernels_.evaluate(program_, rows[0], rows, registers_.data(), rows, n);
-  }
+  void operator()(Rows rows, int n) { kernels_.evaluate(program_, rows[0], rows, rows, rows, n); }
 
  private:
   int q_;
   const InstructionSet& kernels_ = instruction_set();
   StencilProgram program_;
-  Field registers_;
 };
 
 /// The number that the matrix multiplies every non-equilibrium part by, if there is one.

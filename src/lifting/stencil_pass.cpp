@@ -7,6 +7,7 @@
 #include "lifting/differences.hpp"
 #include "lifting/near_walls.hpp"
 #include "lifting/programs.hpp"
+#include "lifting/sampling.hpp"
 #include "parallel/collective.hpp"
 #include "parallel/indexing.hpp"
 
@@ -43,14 +44,13 @@ StencilPass::StencilPass(const Stepper& stepper, const Field& fields, Variables 
   input_.exchange();
 }
 
-void StencilPass::evaluate(const StencilProgram& program, const Index3& first, int n, Rows output) {
-  const auto needed = static_cast<std::size_t>(program.registers) * StencilProgram::block;
-  if (registers_.nodes() < needed) registers_ = Field(1, needed);
+void StencilPass::evaluate(const StencilProgram& program, const Index3& first, int n,
+                           ConstRows base, Rows output) {
   std::array<const double*, max_fields> locals{};
   for (int k = 0; k < fields_.components(); ++k) {
     locals.at(k) = &fields_[k][own_.index(first[0], first[1], first[2])];
   }
-  kernels_.evaluate(program, input_.at(0, first), locals.data(), registers_.data(), output, n);
+  kernels_.evaluate(program, input_.at(0, first), locals.data(), base, output, n);
 }
 
 void StencilPass::lift(const Expansion& expansion, const Expansion& first_order, Field& state) {
@@ -58,10 +58,12 @@ void StencilPass::lift(const Expansion& expansion, const Expansion& first_order,
   RowOps ops(stepper_);
   RowCursor fields(fields_);
   RowCursor f(state);
+  Field scratch(state.components(), run_length);
+  RowCursor relaxed(scratch);
   const auto lift_run = [&](const Index3& start, int n) {
     const std::size_t first = own_.index(start[0], start[1], start[2]);
-    ops.equilibrium(fields.at(first), f.at(first), n);
-    evaluate(program, start, n, f.at(first));
+    ops.equilibrium(fields.at(first), relaxed.at(0), n);
+    evaluate(program, start, n, relaxed.at(0), f.at(first));
     for (int x = 0; x < n && !near_wall_.empty(); ++x) {
       if (near_wall_[first + x] == 0 || walls_.is_solid(start + along(0, x))) continue;
       ops.equilibrium(fields.at(first + x), f.at(first + x), 1);
@@ -93,27 +95,22 @@ void StencilPass::lift_near_wall(const Expansion& first_order, const Index3& at,
   }
 }
 
-// Smooth fields need not be looked at everywhere: this takes every second row of every second
-// plane.
+// Smooth fields need not be looked at everywhere.
 StencilPass::Range StencilPass::range() const {
   const Decomposition& grid = stepper_.decomposition();
   Range range;
-  for_each_row(own_, [&](int y, int z) {
-    if ((y + grid.local().offset[1]) % 2 != 0 || (z + grid.local().offset[2]) % 2 != 0) return;
-    for (int x = 0; x < own_.extent[0]; ++x) {
-      const std::size_t node = own_.index(x, y, z);
-      if (!near_wall_.empty() && near_wall_[node] != 0) continue;
-      double squared = 0.0;
-      for (int k = 0; k < fields_.components(); ++k) {
-        if (k > 0) squared += fields_[k][node] * fields_[k][node];
-        const double* value = input_.at(k, {x, y, z});
-        for (int axis = 0; axis < grid.dimension(); ++axis) {
-          const std::ptrdiff_t next = input_.offset(along(axis));
-          range.gradient = std::max(range.gradient, 0.5 * std::abs(value[next] - value[-next]));
-        }
+  for_each_sampled_node(grid, [&](std::size_t node, const Index3& at) {
+    if (!near_wall_.empty() && near_wall_[node] != 0) return;
+    double squared = 0.0;
+    for (int k = 0; k < fields_.components(); ++k) {
+      if (k > 0) squared += fields_[k][node] * fields_[k][node];
+      const double* value = input_.at(k, at);
+      for (int axis = 0; axis < grid.dimension(); ++axis) {
+        const std::ptrdiff_t next = input_.offset(along(axis));
+        range.gradient = std::max(range.gradient, 0.5 * std::abs(value[next] - value[-next]));
       }
-      range.speed = std::max(range.speed, squared);
     }
+    range.speed = std::max(range.speed, squared);
   });
   return {std::sqrt(maximum(grid.comm(), range.speed)), maximum(grid.comm(), range.gradient)};
 }

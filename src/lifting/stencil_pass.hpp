@@ -21,8 +21,9 @@ class StencilPass {
   /// Non-zero at the nodes whose stencils would read a solid node; empty if there are no walls.
   [[nodiscard]] const std::vector<std::uint8_t>& near_wall() const { return near_wall_; }
 
-  /// Adds a program's results for the `n` nodes of a row that start at `first` to `output`.
-  void evaluate(const StencilProgram& program, const Index3& first, int n, Rows output);
+  /// output = base + the program's results, for the `n` nodes of a row that start at `first`.
+  void evaluate(const StencilProgram& program, const Index3& first, int n, ConstRows base,
+                Rows output);
 
   /// Overwrites `state` with the equilibrium plus the expansion. Near walls it uses `first_order`
   /// instead, with differences that lean away from the wall.
@@ -45,7 +46,6 @@ class StencilPass {
   std::vector<std::uint8_t> near_wall_;
   WallMap walls_;
   PaddedField input_;
-  Field registers_;
 };
 
 }  // namespace enskog

@@ -143,4 +143,25 @@ std::vector<TiedMoments> tie_coefficients(const Linearisation& model, const Mome
   return blocks;
 }
 
+void prune(const std::vector<TiedMoments>& blocks, const Matrix& features, double negligible,
+           Matrix& coefficients) {
+  const Matrix gram = inner_products(features, features);
+  const auto squared_size = [&](const Tie& tie) {
+    return gram(tie.feature, tie.feature) * std::pow(coefficients(tie.moment, tie.feature), 2);
+  };
+  double whole = 0.0;
+  for (const TiedMoments& block : blocks) {
+    for (const Tie& tie : block.ties) whole += squared_size(tie);
+  }
+  for (const TiedMoments& block : blocks) {
+    std::vector<double> excess(block.parameters);
+    for (const Tie& tie : block.ties) {
+      excess[tie.parameter] += squared_size(tie) - (negligible * negligible * whole);
+    }
+    for (const Tie& tie : block.ties) {
+      if (excess[tie.parameter] < 0.0) coefficients(tie.moment, tie.feature) = 0.0;
+    }
+  }
+}
+
 }  // namespace enskog

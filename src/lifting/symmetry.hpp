@@ -29,6 +29,12 @@ struct TiedMoments {
 std::vector<TiedMoments> tie_coefficients(const Linearisation& model, const MomentBasis& basis,
                                           const std::vector<Feature>& features, bool symmetric);
 
+/// Zeroes each set of tied coefficients whose terms each add less than the share `negligible` to
+/// the moments. `coefficients` is by moment and feature, and `features` has the norms of the
+/// features as those of its columns.
+void prune(const std::vector<TiedMoments>& blocks, const Matrix& features, double negligible,
+           Matrix& coefficients);
+
 /// The two derivatives of a product in their standard order.
 Feature ordered(Feature feature);
 

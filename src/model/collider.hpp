@@ -32,7 +32,7 @@ class Collider : Node<Lattice, T> {
       : compressible_(rules.compressible ? 1.0 : 0.0),
         incompressible_(rules.compressible ? 0.0 : 1.0),
         rate_(rules.even_rate),
-        kept_(1.0 - rules.even_rate),
+        kept_(rules.kept),
         even_kept_(0.5 * (1.0 - rules.even_rate)),
         odd_kept_(0.5 * (1.0 - rules.odd_rate)),
         isotropic_(-rules.even_rate * rules.isotropic),
@@ -58,10 +58,9 @@ class Collider : Node<Lattice, T> {
     }
   }
 
-  /// `f` is anything that gives f[direction].
-  template <class Source>
-  [[nodiscard]] ENSKOG_INLINE Shared prepare(const Source& f) const {
-    const auto [density, momentum] = Base::moments(f);
+  /// Enough for every operator but the regularized one.
+  [[nodiscard]] ENSKOG_INLINE Shared prepare_for(const typename Base::Moments& moments) const {
+    const auto& [density, momentum] = moments;
     Shared node;
     node.mass = mul_add(density, compressible_, incompressible_);
     const T inverse = T(1.0) / node.mass;
@@ -71,7 +70,15 @@ class Collider : Node<Lattice, T> {
     node.curvature = inverse * quadratic_;
     node.base = mul_add(dot(node.j, node.j) * isotropic_, inverse, density * rate_);
     if constexpr (Forced) node.base = node.base + dot(node.j, work_);
-    if constexpr (Operator == Collision::regularized) keep_stress(f, density, inverse, node);
+    return node;
+  }
+
+  /// `f` is anything that gives f[direction].
+  template <class Source>
+  [[nodiscard]] ENSKOG_INLINE Shared prepare(const Source& f) const {
+    const auto moments = Base::moments(f);
+    Shared node = prepare_for(moments);
+    if constexpr (Operator == Collision::regularized) keep_stress(f, moments.density, node);
     return node;
   }
 
@@ -112,8 +119,8 @@ class Collider : Node<Lattice, T> {
  private:
   /// The stress is the second moment of f - f_eq + source / 2.
   template <class Source>
-  ENSKOG_INLINE void keep_stress(const Source& f, const T& density, const T& inverse,
-                                 Shared& node) const {
+  ENSKOG_INLINE void keep_stress(const Source& f, const T& density, Shared& node) const {
+    const T inverse = T(1.0) / node.mass;
     const Vector& j = node.j;
     ENSKOG_UNROLL for (int a = 0; a < d; ++a) {
       ENSKOG_UNROLL for (int b = a; b < d; ++b) {

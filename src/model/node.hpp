@@ -73,21 +73,6 @@ struct Node {
   ENSKOG_INLINE static T inertia(const NodeRules& rules, const T& density) {
     return rules.compressible ? density : T(1.0);
   }
-
-  ENSKOG_INLINE static Populations equilibrium(const NodeRules& rules, const Moments& m) {
-    const T inverse = T(1.0) / inertia(rules, m.density);
-    const T base = mul_add(dot(m.momentum, m.momentum) * -rules.isotropic, inverse, m.density);
-    Populations f;
-    f[0] = base * rules.weight[0];
-    ENSKOG_UNROLL for (int i = 1; i <= pairs; ++i) {
-      const double w = rules.weight[set.shell(i)];
-      const T cj = along(i, m.momentum);
-      const T even = mul_add(cj * cj, inverse * (w * rules.quadratic), base * w);
-      f[i] = mul_add(cj, w * rules.linear, even);
-      f[i + pairs] = mul_add(cj, -(w * rules.linear), even);
-    }
-    return f;
-  }
 };
 
 }  // namespace enskog

@@ -40,6 +40,15 @@ NodeRules::NodeRules(const Model& model)
     }
   }
   if (!has_momentum) std::swap(even_rate, odd_rate);
+  kept = 1.0 - even_rate;
+}
+
+NodeRules NodeRules::mixing(double of_f, double of_equilibrium) const {
+  NodeRules rules = *this;
+  rules.kept = of_f;
+  rules.even_rate = rules.odd_rate = of_equilibrium;
+  rules.flux_kept = 0.0;
+  return rules;
 }
 
 }  // namespace enskog

@@ -14,6 +14,9 @@ namespace enskog {
 struct NodeRules {
   explicit NodeRules(const Model& model);
 
+  /// The rules under which BGK gives of_f * f + of_equilibrium * f_eq.
+  [[nodiscard]] NodeRules mixing(double of_f, double of_equilibrium) const;
+
   /// The operator that runs. Without diagonal directions, the regularized one is a TRT one.
   Collision collision;
   bool forced;
@@ -28,6 +31,8 @@ struct NodeRules {
   /// How fast the parts of f that are even and odd in c relax to the equilibrium.
   double even_rate;
   double odd_rate;
+  /// The share of f that BGK leaves, and that every operator leaves of the rest population.
+  double kept;
   /// Regularized only: the share that survives of the non-equilibrium stress, or of the flux.
   double stress_kept = 0.0;
   double flux_kept = 0.0;

@@ -14,7 +14,12 @@ PaddedField::PaddedField(const Decomposition& grid, int components, int width)
     box_.offset[axis] = -width;
     box_.extent[axis] += 2 * width;
   }
-  agree(grid.comm(), [&] { values_ = Field(components, box_.nodes()); });
+  // The rank's own part of each row starts a cache line.
+  const auto whole_lines = [](std::ptrdiff_t count) { return (count + 7) / 8 * 8; };
+  pitch_ = whole_lines(box_.extent[0]);
+  origin_ = whole_lines(width) - offset({0, box_.offset[1], box_.offset[2]});
+  const std::ptrdiff_t size = whole_lines(width) + offset({0, 0, box_.extent[2]});
+  agree(grid.comm(), [&] { values_ = Field(components, size); });
 }
 
 PaddedField::PaddedField(const Decomposition& grid, const Field& field, int width)

@@ -27,15 +27,15 @@ class PaddedField {
 
   /// The distance in memory between two nodes that lie `shift` apart.
   [[nodiscard]] std::ptrdiff_t offset(const Index3& shift) const {
-    return shift[0] + (box_.extent[0] * (shift[1] + (std::ptrdiff_t{box_.extent[1]} * shift[2])));
+    return shift[0] + (pitch_ * (shift[1] + (std::ptrdiff_t{box_.extent[1]} * shift[2])));
   }
 
   /// Positions count from the corner of the rank's own box, so they are negative in the halo.
   [[nodiscard]] double* at(int component, const Index3& position) {
-    return values_[component].data() + offset(position) - offset(box_.offset);
+    return values_[component].data() + origin_ + offset(position);
   }
   [[nodiscard]] const double* at(int component, const Index3& position) const {
-    return values_[component].data() + offset(position) - offset(box_.offset);
+    return values_[component].data() + origin_ + offset(position);
   }
 
  private:
@@ -43,6 +43,8 @@ class PaddedField {
 
   Decomposition grid_;
   Box box_;
+  std::ptrdiff_t pitch_;   ///< from row to row
+  std::ptrdiff_t origin_;  ///< where the rank's own first node is
   Field values_;
 };
 

@@ -1,6 +1,5 @@
 #include "solvers/mixing.hpp"
 
-#include <Eigen/Core>
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -13,24 +12,82 @@ namespace {
 
 /// Vectors are worked through in pieces that stay in the first cache.
 constexpr std::size_t piece = 256;
-using Floats = Eigen::Map<Eigen::VectorXf>;
-using Scratch = Eigen::Matrix<float, Eigen::Dynamic, 1, Eigen::ColMajor, piece, 1>;
+using Piece = std::array<float, piece>;
 
-/// Keeps the squares of residuals between rounding and order one inside a float's range.
+/// Keeps residuals between rounding and order one well inside a float's range.
 constexpr double magnify = 1e8;
 
-template <class Visit>
-void for_each_piece(std::size_t size, Visit visit) {
-  for (std::size_t first = 0; first < size; first += piece) {
-    visit(first, static_cast<Eigen::Index>(std::min(piece, size - first)));
+// The loops below are vectorised by the compiler, and once more for AVX2 where it can choose.
+#if defined(__x86_64__) && defined(__GLIBC__)
+#define ENSKOG_CLONED __attribute__((target_clones("avx2", "default")))
+#else
+#define ENSKOG_CLONED
+#endif
+
+/// In double precision, so that how the vectors are cut among the ranks hardly matters.
+template <class Value>
+[[gnu::always_inline]] inline double dot(const Value* a, const Value* b, std::size_t n) {
+  double sum = 0.0;
+#pragma omp simd reduction(+ : sum) simdlen(16)
+  for (std::size_t k = 0; k < n; ++k) sum += static_cast<double>(a[k]) * b[k];
+  return sum;
+}
+
+/// Turns `changes[newest]` from the last residual into the change since. Adds each change's
+/// products with that and with the residual, and the residual's square, to `sums`.
+ENSKOG_CLONED void observe_all(std::span<const double> residual, std::span<float* const> changes,
+                               int newest, std::span<double> sums) {
+  for (std::size_t first = 0; first < residual.size(); first += piece) {
+    const std::size_t n = std::min(piece, residual.size() - first);
+    const double* const exact = &residual[first];
+    sums.back() += dot(exact, exact, n);
+    if (changes.empty()) continue;
+    float* const change = changes[newest] + first;
+    Piece r;
+    for (std::size_t k = 0; k < n; ++k) {
+      r[k] = static_cast<float>(magnify * exact[k]);
+      change[k] = r[k] - change[k];
+    }
+    for (std::size_t slot = 0; slot < changes.size(); ++slot) {
+      sums[2 * slot] += dot(changes[slot] + first, change, n);
+      sums[(2 * slot) + 1] += dot(changes[slot] + first, r.data(), n);
+    }
   }
 }
 
-Scratch narrowed(const double* values, Eigen::Index n) {
-  Scratch result(n);
-  float* to = result.data();
-  for (Eigen::Index k = 0; k < n; ++k) to[k] = static_cast<float>(magnify * values[k]);
-  return result;
+struct Slot {
+  float* residual_change;
+  float* move;
+  float weight = 0.0F;
+};
+
+/// Leaves the residual and the move in `next`, if there is one; it may be among the `past`.
+ENSKOG_CLONED void step_all(std::span<double> x, const double* residual, double damping,
+                            std::span<const Slot> past, const Slot* next) {
+  const auto beta = static_cast<float>(damping);
+  for (std::size_t first = 0; first < x.size(); first += piece) {
+    const std::size_t n = std::min(piece, x.size() - first);
+    const double* const exact = residual + first;
+    Piece change{};
+    for (const Slot& slot : past) {
+      for (std::size_t k = 0; k < n; ++k) {
+        change[k] +=
+            slot.weight * ((beta * slot.residual_change[first + k]) - slot.move[first + k]);
+      }
+    }
+    if (next == nullptr) {
+      for (std::size_t k = 0; k < n; ++k) {
+        x[first + k] += (change[k] * (1.0 / magnify)) - (damping * exact[k]);
+      }
+      continue;
+    }
+    for (std::size_t k = 0; k < n; ++k) {
+      const double move = change[k] - (damping * magnify * exact[k]);
+      next->residual_change[first + k] = static_cast<float>(magnify * exact[k]);
+      next->move[first + k] = static_cast<float>(move);
+      x[first + k] += move * (1.0 / magnify);
+    }
+  }
 }
 
 }  // namespace
@@ -46,27 +103,20 @@ float* Mixing::move(int slot) { return reinterpret_cast<float*>(history_[depth_ 
 double Mixing::observe(std::span<const double> residual) {
   const int newest = (steps_ + depth_ - 1) % depth_;
   std::vector<double> sums((2 * known()) + 1);
-  for_each_piece(residual.size(), [&](std::size_t first, Eigen::Index n) {
-    sums.back() += Eigen::Map<const Eigen::VectorXd>(&residual[first], n).squaredNorm();
-    if (steps_ == 0) return;
-    const Scratch r = narrowed(&residual[first], n);
-    Floats change(residual_change(newest) + first, n);
-    change = r - change;
-    for (int slot = 0; slot < known(); ++slot) {
-      const Floats other(residual_change(slot) + first, n);
-      sums[2 * slot] += other.dot(change);
-      sums[(2 * slot) + 1] += other.dot(r);
-    }
-  });
+  std::vector<float*> changes(known());
+  for (int slot = 0; slot < known(); ++slot) changes[slot] = residual_change(slot);
+  observe_all(residual, changes, newest, sums);
   sum(comm_, sums);
   for (int slot = 0; slot < known(); ++slot) {
-    gram_(slot, newest) = gram_(newest, slot) = sums[2 * slot];
-    overlaps_(slot, 0) = sums[(2 * slot) + 1];
+    // Rounding removes the last digits, which depend on the ranks, before a solve magnifies them.
+    gram_(slot, newest) = gram_(newest, slot) = static_cast<float>(sums[2 * slot]);
+    overlaps_(slot, 0) = static_cast<float>(sums[(2 * slot) + 1]);
   }
   return std::sqrt(sums.back());
 }
 
-void Mixing::step(std::span<double> x, std::span<const double> residual, double damping) {
+void Mixing::step(std::span<double> x, std::span<const double> residual, double damping,
+                  bool last) {
   // The combination of past changes that is nearest the residual, damped at a float's precision.
   const int count = known();
   Matrix weights(count, 1);
@@ -82,22 +132,13 @@ void Mixing::step(std::span<double> x, std::span<const double> residual, double 
     weights = scale * damped.inverse() * scale * weights;
   }
 
-  const auto beta = static_cast<float>(damping);
-  const int next = steps_++ % depth_;
-  for_each_piece(x.size(), [&](std::size_t first, Eigen::Index n) {
-    const Scratch r = narrowed(&residual[first], n);
-    Scratch change = Scratch::Zero(n);
-    for (int slot = 0; slot < count; ++slot) {
-      change += static_cast<float>(weights(slot, 0)) *
-                ((beta * Floats(residual_change(slot) + first, n)) - Floats(move(slot) + first, n));
-    }
-    Floats(residual_change(next) + first, n) = r;
-    Floats(move(next) + first, n) = change - (beta * r);
-    double* to = &x[first];
-    const float* from = change.data();
-    for (Eigen::Index k = 0; k < n; ++k)
-      to[k] += (from[k] * (1.0 / magnify)) - (damping * residual[first + k]);
-  });
+  std::vector<Slot> past(count);
+  for (int slot = 0; slot < count; ++slot) {
+    past[slot] = {residual_change(slot), move(slot), static_cast<float>(weights(slot, 0))};
+  }
+  const Slot next{residual_change(steps_ % depth_), move(steps_ % depth_)};
+  step_all(x, residual.data(), damping, past, last ? nullptr : &next);
+  ++steps_;
 }
 
 }  // namespace enskog

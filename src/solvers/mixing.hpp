@@ -23,8 +23,8 @@ class Mixing {
   double observe(std::span<const double> residual);
 
   /// Moves x, whose residual was the last one observed. Of the residual that the history cannot
-  /// explain, it subtracts the share `damping`.
-  void step(std::span<double> x, std::span<const double> residual, double damping);
+  /// explain, it subtracts the share `damping`. A `last` step is not remembered: forget() follows.
+  void step(std::span<double> x, std::span<const double> residual, double damping, bool last);
 
  private:
   [[nodiscard]] int known() const { return steps_ < depth_ ? steps_ : depth_; }

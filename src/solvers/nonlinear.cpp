@@ -186,7 +186,7 @@ class NonlinearSolver::Context {
       guard_.check(test(snes, iteration, 1.0, 1.0, norm, &reason, this));
       if (reason == SNES_CONVERGED_ITERATING && iteration >= most) reason = SNES_DIVERGED_MAX_IT;
       if (reason == SNES_CONVERGED_ITERATING || (reason > 0 && verdict_ == Verdict::enough)) {
-        mixing_->step(x_, residual_values_[0], goal_->damping);
+        mixing_->step(x_, residual_values_[0], goal_->damping, reason > 0);
       }
     }
     check(SNESSetConvergedReason(snes, reason));

@@ -3,6 +3,7 @@
 #include <tuple>
 
 #include "lifting/cases.hpp"
+#include "lifting/names.hpp"
 #include "support/errors.hpp"
 
 namespace enskog::test {
@@ -41,7 +42,8 @@ TEST(Lift, AgreesWithOneRank) {
     const Field expected = lift(*whole, waves(*whole, 0.05, 3), {.method = method}).state;
     const Field found = lift(*cut, waves(*cut, 0.05, 3), {.method = method}).state;
     EXPECT_LT(largest_difference(MPI_COMM_WORLD, found, part_of(expected, cut->decomposition())),
-              1e-10);
+              1e-10)
+        << name(method);
   }
 }
 

@@ -2,6 +2,8 @@
 
 #include "lattice/kernels/kernels.hpp"
 
+#include <algorithm>
+
 #include "lattice/kernels/pack.hpp"
 #include "model/collider.hpp"
 
@@ -17,13 +19,8 @@ struct RowKernels {
   static constexpr int q = Physics::q;
   static constexpr int d = Physics::d;
 
-  /// The populations of one Pack of a row, loaded when they are asked for.
-  struct At {
-    const std::array<double*, q>& row;
-    std::ptrdiff_t x;
-
-    ENSKOG_INLINE Pack operator[](int i) const { return Pack::load(row[i] + x); }
-  };
+  static constexpr int pairs = Physics::pairs;
+  using Relaxation = Collider<Lattice, Pack, Collision::bgk, false>;
 
   // The next Pack is prepared before this one relaxes, which hides the latency of its sums.
   template <Collision Operator, bool Forced>
@@ -36,21 +33,21 @@ struct RowKernels {
     Populations beyond;
     for (int i = 0; i < spilling; ++i) beyond[i] = Pack::load(rows[i] + n);
 
-    auto node = collider.prepare(At{row, 0});
+    auto node = collider.prepare(Whole{0}.of(row.data()));
     for (std::ptrdiff_t x = 0; x < n; x += width) {
       if (upcoming != nullptr) {
         ENSKOG_UNROLL for (int k = 0; k < upcoming_rows * width; k += line) {
           __builtin_prefetch(upcoming + (upcoming_rows * x) + k, 0, 2);
         }
       }
-      const auto next = collider.prepare(At{row, x + width});
-      const At f{row, x};
+      const auto next = collider.prepare(Whole{x + width}.of(row.data()));
+      const auto f = Whole{x}.of(row.data());
       collider.relax_rest(node, f[0]).store(row[0] + x);
-      ENSKOG_UNROLL for (int i = 1; i <= Physics::pairs; ++i) {
+      ENSKOG_UNROLL for (int i = 1; i <= pairs; ++i) {
         Pack ahead = f[i];
-        Pack back = f[i + Physics::pairs];
+        Pack back = f[i + pairs];
         collider.relax_pair(node, i, ahead, back);
-        ahead.store(row[i + Physics::pairs] + x);
+        ahead.store(row[i + pairs] + x);
         back.store(row[i] + x);
       }
       node = next;
@@ -58,49 +55,57 @@ struct RowKernels {
     for (int i = 0; i < spilling; ++i) beyond[i].store(rows[i] + n);
   }
 
-  ENSKOG_INLINE static Populations load(ConstRows rows, int x, int n) {
-    Populations f;
-    ENSKOG_UNROLL for (int i = 0; i < q; ++i) f[i] = Pack::load(rows[i] + x, n - x);
-    return f;
-  }
-
-  static void restrict(const NodeRules& rules, ConstRows f, Rows fields, int n) {
-    for (int x = 0; x < n; x += width) {
-      const auto m = Physics::moments(load(f, x, n));
-      m.density.store(fields[0] + x, n - x);
-      if (!rules.has_momentum) continue;
+  static void restrict(const NodeRules& shared_rules, ConstRows f, Rows fields, int n) {
+    const NodeRules rules = shared_rules;  // a local copy cannot alias the stores
+    for_each_pack(n, [&](auto at) ENSKOG_INLINE_LAMBDA {
+      const auto m = Physics::moments(at.of(f));
+      at.store(m.density, fields[0]);
+      if (!rules.has_momentum) return;
       const Pack inverse = Pack(1.0) / Physics::inertia(rules, m.density);
       ENSKOG_UNROLL for (int a = 0; a < d; ++a) {
-        mul_add(m.momentum[a], inverse, 0.5 * rules.acceleration[a])
-            .store(fields[1 + a] + x, n - x);
+        at.store(mul_add(m.momentum[a], inverse, 0.5 * rules.acceleration[a]), fields[1 + a]);
       }
-    }
+    });
   }
 
   static void equilibrium(const NodeRules& rules, ConstRows fields, Rows f, int n) {
-    for (int x = 0; x < n; x += width) {
-      typename Physics::Moments m{Pack::load(fields[0] + x, n - x), {}};
+    const Relaxation relaxation(rules.mixing(0.0, 1.0));
+    for_each_pack(n, [&](auto at) ENSKOG_INLINE_LAMBDA {
+      typename Physics::Moments m{at.load(fields[0]), {}};
       ENSKOG_UNROLL for (int a = 0; a < d; ++a) {
-        const Pack velocity = rules.has_momentum ? Pack::load(fields[1 + a] + x, n - x) : 0.0;
+        const Pack velocity = rules.has_momentum ? at.load(fields[1 + a]) : 0.0;
         m.momentum[a] =
             Physics::inertia(rules, m.density) * (velocity - 0.5 * rules.acceleration[a]);
       }
-      const Populations result = Physics::equilibrium(rules, m);
-      ENSKOG_UNROLL for (int i = 0; i < q; ++i) result[i].store(f[i] + x, n - x);
-    }
+      const auto node = relaxation.prepare_for(m);
+      at.store(relaxation.relax_rest(node, 0.0), f[0]);
+      ENSKOG_UNROLL for (int i = 1; i <= pairs; ++i) {
+        Pack ahead = 0.0;
+        Pack back = 0.0;
+        relaxation.relax_pair(node, i, ahead, back);
+        at.store(ahead, f[i]);
+        at.store(back, f[i + pairs]);
+      }
+    });
   }
 
-  static void add_nonequilibrium(const NodeRules& shared_rules, ConstRows rows, double weight,
-                                 Rows sum, bool fresh, int n) {
-    const NodeRules rules = shared_rules;
-    for (int x = 0; x < n; x += width) {
-      const Populations f = load(rows, x, n);
-      const Populations relaxed = Physics::equilibrium(rules, Physics::moments(f));
-      ENSKOG_UNROLL for (int i = 0; i < q; ++i) {
-        const Pack so_far = fresh ? 0.0 : Pack::load(sum[i] + x, n - x);
-        mul_add(f[i] - relaxed[i], weight, so_far).store(sum[i] + x, n - x);
+  static void add_nonequilibrium(const NodeRules& rules, ConstRows f, double weight, Rows sum,
+                                 bool fresh, int n) {
+    const Relaxation relaxation(rules.mixing(weight, -weight));
+    for_each_pack(n, [&](auto at) ENSKOG_INLINE_LAMBDA {
+      const auto add = [&](Pack value, int i) ENSKOG_INLINE_LAMBDA {
+        at.store(fresh ? value : value + at.load(sum[i]), sum[i]);
+      };
+      const auto node = relaxation.prepare(at.of(f));
+      add(relaxation.relax_rest(node, at.load(f[0])), 0);
+      ENSKOG_UNROLL for (int i = 1; i <= pairs; ++i) {
+        Pack ahead = at.load(f[i]);
+        Pack back = at.load(f[i + pairs]);
+        relaxation.relax_pair(node, i, ahead, back);
+        add(ahead, i);
+        add(back, i + pairs);
       }
-    }
+    });
   }
 
   template <Collision Operator>
@@ -129,54 +134,65 @@ Kernels select(VelocitySet lattice, const NodeRules& rules) {
   return RowKernels<candidate>::select(rules);
 }
 
-/// Runs a program for the `packs` Packs at the start of `input` and of each register.
-constexpr int packs = width == 8 ? 8 : 4;
-ENSKOG_INLINE void run_sums(const StencilProgram& program, const double* input, double* registers) {
+/// A program's instructions are decoded once for this many Packs.
+constexpr int packs = std::min(8, StencilProgram::block / width);
+
+ENSKOG_INLINE void run_sum(const StencilProgram::Sum& sum, const StencilProgram::Term*& term,
+                           const StencilProgram::Product*& product, const double* input,
+                           double* registers) {
   std::array<Pack, packs> total{};
-  const StencilProgram::Term* term = program.terms.data();
-  for (const StencilProgram::Sum& sum : program.sums) {
-    const double* source = sum.reads_input ? input : registers;
-    std::array<Pack, packs> inner{};
-    for (const auto* end = term + sum.terms; term != end; ++term) {
-      ENSKOG_UNROLL for (int k = 0; k < packs; ++k) {
-        inner[k] =
-            mul_add(Pack::load(source + term->offset + (k * width)), term->coefficient, inner[k]);
-      }
-    }
-    if (sum.factor == StencilProgram::none) {
-      ENSKOG_UNROLL for (int k = 0; k < packs; ++k) total[k] = total[k] + inner[k];
-    } else {
-      const double* factor = registers + (sum.factor * StencilProgram::block);
-      ENSKOG_UNROLL for (int k = 0; k < packs; ++k) {
-        total[k] = mul_add(inner[k], Pack::load(factor + (k * width)), total[k]);
-      }
-    }
-    if (sum.target != StencilProgram::none) {
-      ENSKOG_UNROLL for (int k = 0; k < packs; ++k) {
-        total[k].store(registers + (sum.target * StencilProgram::block) + (k * width));
-        total[k] = 0.0;
-      }
-    }
+  const auto update = [&](auto value) ENSKOG_INLINE_LAMBDA {
+    ENSKOG_UNROLL for (int k = 0; k < packs; ++k) total[k] = value(total[k], Whole{k * width});
+  };
+  const double* const source = sum.reads_input ? input : registers;
+  for (const auto* end = term + sum.terms; term != end; ++term) {
+    update([&](Pack so_far, Whole at) {
+      return mul_add(at.load(source + term->offset), term->coefficient, so_far);
+    });
   }
+  for (const auto* end = product + sum.products; product != end; ++product) {
+    update([&](Pack so_far, Whole at) {
+      return mul_add(at.load(registers + product->first) * product->coefficient,
+                     at.load(registers + product->second), so_far);
+    });
+  }
+  if (sum.factor != StencilProgram::none) {
+    const double* const factor = registers + (sum.factor * StencilProgram::block);
+    update([&](Pack so_far, Whole at) { return so_far * at.load(factor); });
+  }
+  double* const target = registers + (sum.target * StencilProgram::block);
+  ENSKOG_UNROLL for (int k = 0; k < packs; ++k) total[k].store(target + (k * width));
 }
 
-void evaluate(const StencilProgram& program, const double* input, ConstRows locals,
-              double* registers, Rows output, int n) {
+void evaluate(const StencilProgram& program, const double* input, ConstRows locals, ConstRows base,
+              Rows output, int n) {
+  double* const registers = program.storage.data();
   constexpr int block = StencilProgram::block;
+  const auto upcoming = static_cast<int>(program.upcoming.size());
+  const int results = program.registers - program.first_result;
   for (int start = 0; start < n; start += packs * width) {
     const int count = n - start < packs * width ? n - start : packs * width;
     for (int r = 0; r < program.locals; ++r) {
-      for (int x = 0; x < count; x += width) {
-        Pack::load(locals[r] + start + x, count - x).store(registers + (r * block) + x);
-      }
+      for_each_pack(
+          count, [&](auto at) { at.store(at.load(locals[r] + start), registers + (r * block)); });
     }
-    run_sums(program, input + start, registers);
-    for (int r = program.first_result; r < program.registers; ++r) {
-      double* to = output[r - program.first_result] + start;
-      for (int x = 0; x < count; x += width) {
-        const Pack result = Pack::load(registers + (r * block) + x);
-        (Pack::load(to + x, count - x) + result).store(to + x, count - x);
+    const StencilProgram::Term* term = program.terms.data();
+    const StencilProgram::Product* product = program.products.data();
+    int fetched = 0;
+    for (const StencilProgram::Sum& sum : program.sums) {
+      if (fetched < results + upcoming) {  // each sum hides one wait for the memory
+        const double* row =
+            fetched < results ? output[fetched] : input + program.upcoming[fetched - results];
+        for (int x = 0; x < count; x += line) __builtin_prefetch(row + start + x, 0, 2);
+        ++fetched;
       }
+      run_sum(sum, term, product, input + start, registers);
+    }
+    for (int r = 0; r < results; ++r) {
+      const double* const from = base[r] + start;
+      const double* const result = registers + ((program.first_result + r) * block);
+      double* const to = output[r] + start;
+      for_each_pack(count, [&](auto at) { at.store(at.load(from) + at.load(result), to); });
     }
   }
 }

@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "enskog/parallel/field.hpp"
 #include "model/node_rules.hpp"
 
 namespace enskog {
@@ -15,7 +16,7 @@ using ConstRows = const double* const*;
 /// Straight-line code that evaluates sums of products of stencils, a block of nodes at a time, in
 /// numbered registers that stay in the cache.
 struct StencilProgram {
-  static constexpr int block = 64;
+  static constexpr int block = 32;
   static constexpr int none = -1;
 
   struct Term {
@@ -23,19 +24,34 @@ struct StencilProgram {
     double coefficient;
   };
 
-  /// total += (sum of terms) * register `factor`; then, if it has a target, total moves there.
+  /// Two registers, by their offsets.
+  struct Product {
+    int first;
+    int second;
+    double coefficient;
+  };
+
+  /// register `target` = (sum of terms and products) * register `factor`, if any
   struct Sum {
-    bool reads_input;
-    int terms;
-    int factor;
     int target;
+    int terms;
+    int products = 0;
+    int factor = none;
+    bool reads_input = false;
   };
 
   std::vector<Sum> sums;
-  std::vector<Term> terms;  ///< those of all sums, in order
+  std::vector<Term> terms;        ///< those of all sums, in order
+  std::vector<Product> products;  ///< likewise
+  /// Offsets in the input that are worth prefetching, for a later call.
+  std::vector<std::ptrdiff_t> upcoming;
   int registers = 0;
   int locals = 0;        ///< the first registers, which start with the node's own fields
-  int first_result = 0;  ///< this and all later registers are added to the output
+  int first_result = 0;  ///< this and all later registers are the results
+
+  /// Call once the program is written.
+  void allocate() { storage = Field(1, static_cast<std::size_t>(registers) * block); }
+  mutable Field storage;
 };
 
 /// How many consecutive rows one call of `collide` prefetches.
@@ -58,9 +74,10 @@ struct Kernels {
 struct InstructionSet {
   std::string_view name;
   Kernels (*kernels)(VelocitySet lattice, const NodeRules& rules);
-  /// Reads up to a block past the `n` nodes of `input`. `registers` is a Field's storage.
+  /// output = base + results, where the two may be the same. Reads up to a block past the `n` nodes
+  /// of `input`.
   void (*evaluate)(const StencilProgram& program, const double* input, ConstRows locals,
-                   double* registers, Rows output, int n);
+                   ConstRows base, Rows output, int n);
   /// Multiplies in place: the least that a step can ask of the memory.
   void (*scale)(Rows rows, int count, double factor, std::size_t n);
 };

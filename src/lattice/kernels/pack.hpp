@@ -3,11 +3,15 @@
 // The vector type of the instruction set that this file is compiled for. The build names the set in
 // ENSKOG_TARGET, which keeps each copy's symbols apart.
 
+#include <cstddef>
+
 #ifdef __AVX2__
 #include <immintrin.h>
 #endif
 
 #include "model/node.hpp"
+
+#define ENSKOG_INLINE_LAMBDA __attribute__((always_inline))
 
 namespace enskog::ENSKOG_TARGET {
 
@@ -34,31 +38,6 @@ struct Pack {
     return Pack(Lanes(*reinterpret_cast<const Unaligned*>(from)));
   }
   ENSKOG_INLINE void store(double* to) const { *reinterpret_cast<Unaligned*>(to) = lanes; }
-
-  /// These touch only the first `count` values, where that is fewer than a Pack.
-  ENSKOG_INLINE static Pack load(const double* from, int count) {
-#ifdef __AVX512F__
-    return Pack(_mm512_maskz_loadu_pd(first_lanes(count), from));
-#else
-    if (count >= width) return load(from);
-    Lanes values{};
-    for (int lane = 0; lane < count; ++lane) values[lane] = from[lane];
-    return Pack(values);
-#endif
-  }
-  ENSKOG_INLINE void store(double* to, int count) const {
-#ifdef __AVX512F__
-    _mm512_mask_storeu_pd(to, first_lanes(count), lanes);
-#else
-    if (count >= width) return store(to);
-    for (int lane = 0; lane < count; ++lane) to[lane] = lanes[lane];
-#endif
-  }
-
- private:
-  ENSKOG_INLINE static unsigned first_lanes(int count) {
-    return (1U << static_cast<unsigned>(count < width ? count : width)) - 1U;
-  }
 };
 
 ENSKOG_INLINE Pack operator+(Pack a, Pack b) { return Pack(a.lanes + b.lanes); }
@@ -75,6 +54,70 @@ ENSKOG_INLINE Pack mul_add(Pack a, Pack b, Pack c) {
 #else
   return (a * b) + c;
 #endif
+}
+
+/// The Pack that starts at node x of any row. If `Partial`, only its first `count` nodes exist.
+template <bool Partial>
+struct Position {
+  std::ptrdiff_t x;
+  int count = width;
+
+  [[nodiscard]] ENSKOG_INLINE Pack load(const double* row) const {
+    if constexpr (!Partial) return Pack::load(row + x);
+#if defined(__AVX512F__)
+    return Pack(_mm512_maskz_loadu_pd(mask(), row + x));
+#elif defined(__AVX2__)
+    return Pack(_mm256_maskload_pd(row + x, mask()));
+#else
+    return row[x];
+#endif
+  }
+
+  ENSKOG_INLINE void store(Pack value, double* row) const {
+    if constexpr (!Partial) return value.store(row + x);
+#if defined(__AVX512F__)
+    _mm512_mask_storeu_pd(row + x, mask(), value.lanes);
+#elif defined(__AVX2__)
+    _mm256_maskstore_pd(row + x, mask(), value.lanes);
+#else
+    row[x] = value.lanes[0];
+#endif
+  }
+
+  /// The components of several rows here, loaded when they are asked for.
+  struct Components;
+  [[nodiscard]] ENSKOG_INLINE Components of(const double* const* rows) const {
+    return {*this, rows};
+  }
+
+ private:
+#if defined(__AVX512F__)
+  [[nodiscard]] ENSKOG_INLINE __mmask8 mask() const {
+    return (1U << static_cast<unsigned>(count)) - 1U;
+  }
+#elif defined(__AVX2__)
+  [[nodiscard]] ENSKOG_INLINE __m256i mask() const {
+    return _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_setr_epi64x(0, 1, 2, 3));
+  }
+#endif
+};
+
+template <bool Partial>
+struct Position<Partial>::Components {
+  Position at;
+  const double* const* rows;
+
+  ENSKOG_INLINE Pack operator[](int i) const { return at.load(rows[i]); }
+};
+
+using Whole = Position<false>;
+
+/// Calls visit(position) for each Pack of a row of `n` nodes.
+template <class Visit>
+ENSKOG_INLINE void for_each_pack(int n, Visit visit) {
+  int x = 0;
+  for (; x + width <= n; x += width) visit(Whole{x});
+  if (x < n) visit(Position<true>{x, n - x});
 }
 
 }  // namespace enskog::ENSKOG_TARGET
