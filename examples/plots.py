@@ -137,7 +137,9 @@ def hybrid(enskog: Program, figure: Figure) -> None:
     table = enskog.table("hybrid.csv")
     for order in np.unique(table["order"]):
         rows = table[table["order"] == order]
-        axes.semilogy(rows["x"], rows["error"], label=f"order {order:.0f}" if order else "equilibrium")
+        axes.semilogy(
+            rows["x"], rows["error"], label=f"order {order:.0f}" if order else "equilibrium"
+        )
     axes.axvspan(-0.5, 99.5, color="0.93")
     axes.set(xlabel="node: the PDE on the left, the LBM on the right", ylabel="density error")
     axes.set(xlim=(0, 199), ylim=(1e-10, None))

@@ -160,7 +160,9 @@ def compare_lifting(enskog: Program) -> None:
     }
     for label, options in methods.items():
         report = enskog("lift", "", input="saved.h5", output="lifted.h5", **options)
-        show(label, enskog.compare("lifted.h5", "saved.h5")["lifting_error"], report["lift_seconds"])
+        show(
+            label, enskog.compare("lifted.h5", "saved.h5")["lifting_error"], report["lift_seconds"]
+        )
     # Mei's iteration also replaces the density. That is not held against it here.
     expected = nonequilibrium(enskog.read("saved.h5", "f"), enskog.read("saved.h5", "velocities"))
     for iterations, seconds, found in mei_iteration(enskog, omega):

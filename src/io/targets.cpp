@@ -4,6 +4,7 @@
 #include <iomanip>
 #include <sstream>
 
+#include "model/node_rules.hpp"
 #include "model/properties.hpp"
 #include "parallel/collective.hpp"
 #include "parallel/indexing.hpp"
@@ -48,9 +49,7 @@ std::vector<Index3> directions_of(Target target, VelocitySet lattice) {
 }
 
 /// TRT's rate for the odd moments.
-double odd_rate(const Model& model) {
-  return 1.0 / ((model.magic / ((1.0 / model.omega) - 0.5)) + 0.5);
-}
+double odd_rate(const Model& model) { return NodeRules(model).odd_rate; }
 
 /// Sixteen digits: right to rounding, and 1.9 still prints as 1.9.
 std::string precise(double value) { return text(std::setprecision(16), value); }
