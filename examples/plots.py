@@ -40,7 +40,7 @@ def initial_layer(enskog: Program, figure: Figure) -> None:
     flow, errors = figure.subplots(1, 2, width_ratios=[2, 3])
     enskog("run", "initial_layer", output="saved.h5")
     show_vorticity(flow, enskog, "saved.h5")
-    flow.set_title("restart this shear layer from ρ and u")
+    flow.set_title("restart this flow from its fields")
     times = [0, 5, 10, 20, 30, 40, 50, 60, 80, 100, 125, 150]
     for time in times:
         enskog("run", input="saved.h5", steps=time, output=f"at{time}.h5")
@@ -51,8 +51,8 @@ def initial_layer(enskog: Program, figure: Figure) -> None:
             found.append(enskog.compare("restart.h5", f"at{time}.h5")["lifting_error"])
         errors.semilogy(times, found, ".-", color=COLOURS[method], label=label)
         print(f"{label}: E = {found[0]:.1e} at first, {found[-1]:.1e} after {times[-1]} steps")
-    errors.set(xlabel="steps after the restart", ylabel="distance E from the uninterrupted run")
-    errors.legend()
+    errors.set(xlabel="steps after the restart", ylabel="distance E from the unbroken run")
+    errors.legend(loc="upper right", ncols=3)
 
 
 def restart(enskog: Program, figure: Figure) -> None:
@@ -62,7 +62,8 @@ def restart(enskog: Program, figure: Figure) -> None:
     flow.set_title("vorticity at the restart")
 
     def frames(name: str, **options: object) -> Array:
-        enskog("run", input="saved.h5", steps=2000, output=f"{name}.h5", output_every=40, **options)
+        options |= {"steps": 2000, "output": f"{name}.h5", "output_every": 40}
+        enskog("run", "", input="saved.h5", **options)
         files = sorted(enskog.folder.glob(f"{name}_[0-9]*.h5"))[1:]
         return np.array([enskog.read(file.name, "velocity").ravel() for file in files])
 
@@ -121,7 +122,7 @@ def taylor_green(enskog: Program, figure: Figure) -> None:
     print(f"the dissipation peaks at {rate.max():.6f}, at t = {time[rate.argmax()]:.2f}")
     energy.plot(time, history["kinetic_energy"], label="Enskog, 256³")
     dissipation.plot(time, rate, label="loss of energy")
-    dissipation.plot(time, 2 * history["enstrophy"] / 1600, label="2 × viscosity × enstrophy")
+    dissipation.plot(time, 2 * history["enstrophy"] / 1600, label="from the enstrophy")
     if (spectral := published("taylor-green-re1600.txt", 0, 1, 2)) is not None:
         energy.plot(spectral[0], spectral[1], "k:", label="spectral, 512³")
         dissipation.plot(spectral[0], spectral[2], "k:", label="spectral, 512³")

@@ -48,7 +48,7 @@ Stamp model_with_defaults(Options options) {
 /// Far beyond the caches.
 Index3 default_size(int dimension) {
   if (dimension == 3) return {192, 192, 192};
-  return dimension == 2 ? Index3{4096, 4096, 1} : Index3{1 << 24, 1, 1};
+  return dimension == 2 ? Index3{4096, 4096, 1} : Index3{4096 * 4096, 1, 1};
 }
 
 class Bench {

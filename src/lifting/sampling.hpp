@@ -9,7 +9,7 @@ namespace enskog {
 
 /// One node in this many is sampled: all of a small grid, and some 20,000 of a large one.
 inline int sample_spacing(const Decomposition& grid) {
-  return static_cast<int>(std::min<std::int64_t>(grid.nodes() / 20000, 1000)) | 1;
+  return (2 * static_cast<int>(std::min<std::int64_t>(grid.nodes() / 40000, 500))) + 1;
 }
 
 /// Calls visit(node, position) for nodes that are scattered evenly over the grid, and are the same

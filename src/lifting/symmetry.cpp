@@ -48,8 +48,8 @@ std::vector<Motion> motions(int dimension) {
   std::vector<Motion> result;
   Index3 to{0, 1, 2};
   do {
-    for (int flips = 0; flips < (1 << dimension); ++flips) {
-      const auto sign = [&](int axis) { return ((flips >> axis) & 1) == 0 ? 1 : -1; };
+    for (unsigned flips = 0; flips < (1U << static_cast<unsigned>(dimension)); ++flips) {
+      const auto sign = [&](unsigned axis) { return ((flips >> axis) & 1U) == 0 ? 1 : -1; };
       result.push_back({to, {sign(0), sign(1), sign(2)}});
     }
   } while (std::next_permutation(to.begin(), to.begin() + dimension));

@@ -86,7 +86,7 @@ Matrix triangle(MPI_Comm comm, const Matrix& a) {
   const int count = result.rows() * result.columns();
   const int rank = rank_of(comm);
   for (int distance = 1; distance < size_of(comm); distance *= 2) {
-    if ((rank & distance) != 0) {
+    if (rank % (2 * distance) != 0) {
       MPI_Send(result.values().data(), count, MPI_DOUBLE, rank - distance, 0, comm);
       break;
     }

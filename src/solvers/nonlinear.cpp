@@ -131,7 +131,8 @@ class NonlinearSolver::Context {
   /// matrix-free product is good to 1e-7 at best.
   static PetscErrorCode multiply(Mat jacobian, Vec direction, Vec result) {
     Context* self = nullptr;
-    if (const PetscErrorCode code = MatShellGetContext(jacobian, &self)) return code;
+    if (const PetscErrorCode code = MatShellGetContext(jacobian, static_cast<void*>(&self)))
+      return code;
     return self->guard_.run([&] {
       double length = 0.0;
       check(VecNorm(direction, NORM_2, &length));
@@ -168,7 +169,8 @@ class NonlinearSolver::Context {
 
   static PetscErrorCode mix(SNES snes, Vec /*x*/) {
     Context* self = nullptr;
-    if (const PetscErrorCode code = SNESShellGetContext(snes, &self)) return code;
+    if (const PetscErrorCode code = SNESShellGetContext(snes, static_cast<void*>(&self)))
+      return code;
     return self->guard_.run([&] { self->mix(snes); });
   }
 
