@@ -98,18 +98,18 @@ void Smoothness::evaluate(int order, const Matrix& weighting, const double* stat
   RowCursor result(residual, work_.stride(), q);
   follow(stepper_, work_, steps, [&](int time, std::size_t node, Rows f) {
     const Rows sum = result.at(node);
-    if (time == 0) {
-      const ConstRows from = start.at(node);
-      for (int i = 0; i < q; ++i) std::copy_n(from[i], n, f[i]);
-    }
+    const ConstRows now = time == 0 ? start.at(node) : f;
     const double weight = binomial[time];
     if (smooth_ == Smooth::nonequilibrium) {
-      ops.add_nonequilibrium(f, weight, sum, time == 0, n);
+      ops.add_nonequilibrium(now, weight, sum, time == 0, n);
     } else {
       for (int i = 0; i < q; ++i) {
-        for (int x = 0; x < n; ++x) sum[i][x] = (time == 0 ? 0.0 : sum[i][x]) + (weight * f[i][x]);
+        for (int x = 0; x < n; ++x) {
+          sum[i][x] = (time == 0 ? 0.0 : sum[i][x]) + (weight * now[i][x]);
+        }
       }
     }
+    for (int i = 0; i < q && time == 0; ++i) std::copy_n(now[i], n, f[i]);
     if (time < steps) return;
     if (!scalar) multiply(sum, n);
     ops.fill_solid(node, sum, ops.zeros(), n);

@@ -12,8 +12,7 @@ namespace enskog {
 template <VelocitySet Lattice, class T, Collision Operator, bool Forced>
 class Collider : Node<Lattice, T> {
   using Base = Node<Lattice, T>;
-  using Base::along, Base::d, Base::dot, Base::pairs, Base::set;
-  using SignedSum = typename Base::SignedSum;
+  using Base::add, Base::along, Base::d, Base::dot, Base::nothing, Base::pairs, Base::set;
   using Vector = typename Base::Vector;
 
   /// The upper triangle of a symmetric tensor, which only the regularized operator needs.
@@ -104,13 +103,13 @@ class Collider : Node<Lattice, T> {
       even = mul_add(ahead + back, even_kept_, even);
       odd = mul_add(ahead - back, odd_kept_, odd);
     } else {
-      SignedSum projected;
+      T projected = nothing;
       ENSKOG_UNROLL for (int a = 0; a < d; ++a) {
         ENSKOG_UNROLL for (int b = a; b < d; ++b) {
-          projected.add(set.c[i][a] * set.c[i][b], node.stress[a][b]);
+          add(projected, set.c[i][a] * set.c[i][b], node.stress[a][b]);
         }
       }
-      even = mul_add(projected.value, w, even);
+      even = mul_add(projected, w, even);
     }
     ahead = even + odd;
     back = even - odd;
@@ -124,13 +123,13 @@ class Collider : Node<Lattice, T> {
     const Vector& j = node.j;
     ENSKOG_UNROLL for (int a = 0; a < d; ++a) {
       ENSKOG_UNROLL for (int b = a; b < d; ++b) {
-        SignedSum second;
+        T second = nothing;
         ENSKOG_UNROLL for (int i = 1; i <= pairs; ++i) {
-          second.add(set.c[i][a] * set.c[i][b], f[i] + f[i + pairs]);
+          add(second, set.c[i][a] * set.c[i][b], f[i] + f[i + pairs]);
         }
         T flux = j[a] * j[b] * inverse;
         if constexpr (Forced) flux = flux - mul_add(j[a], half_step_[b], j[b] * half_step_[a]);
-        T value = mul_add(flux, nonlinear_, second.value);
+        T value = mul_add(flux, nonlinear_, second);
         if (a == b) value = mul_add(density, -1.0 / 3.0, value);
         node.stress[a][b] = value * (a == b ? normal_kept_ : shear_kept_);
       }

@@ -27,22 +27,19 @@ struct Node {
     Vector momentum;
   };
 
-  /// Sums terms that have signs -1, 0 or 1, with no operation spent on the first one.
-  struct SignedSum {
-    T value{0.0};
-    bool empty = true;
+  /// Where a sum starts. Unlike +0, adding it changes nothing, so the compiler leaves it out.
+  static constexpr double nothing = -0.0;
 
-    ENSKOG_INLINE void add(int sign, const T& term) {
-      if (sign > 0) value = empty ? term : value + term;
-      if (sign < 0) value = value - term;
-      empty = empty && sign == 0;
-    }
-  };
+  /// `sign` is -1, 0 or 1.
+  ENSKOG_INLINE static void add(T& sum, int sign, const T& term) {
+    if (sign > 0) sum = sum + term;
+    if (sign < 0) sum = sum - term;
+  }
 
   ENSKOG_INLINE static T along(int i, const Vector& v) {
-    SignedSum result;
-    ENSKOG_UNROLL for (int a = 0; a < d; ++a) result.add(set.c[i][a], v[a]);
-    return result.value;
+    T result = nothing;
+    ENSKOG_UNROLL for (int a = 0; a < d; ++a) add(result, set.c[i][a], v[a]);
+    return result;
   }
 
   template <class Other>
@@ -55,18 +52,17 @@ struct Node {
   /// The plain sums, without the half step of the force. `f` is anything that gives f[direction].
   template <class Source>
   ENSKOG_INLINE static Moments moments(const Source& f) {
-    std::array<SignedSum, 2> mass;  // two chains of additions run side by side
-    std::array<SignedSum, d> momentum;
-    mass[0].add(1, f[0]);
+    std::array<T, 2> mass{f[0], nothing};  // two chains of additions run side by side
+    Moments m;
+    ENSKOG_UNROLL for (int a = 0; a < d; ++a) m.momentum[a] = nothing;
     ENSKOG_UNROLL for (int i = 1; i <= pairs; ++i) {
       const T ahead = f[i];
       const T back = f[i + pairs];
-      mass[i % 2].add(1, ahead + back);
+      add(mass[i % 2], 1, ahead + back);
       const T odd = ahead - back;
-      ENSKOG_UNROLL for (int a = 0; a < d; ++a) momentum[a].add(set.c[i][a], odd);
+      ENSKOG_UNROLL for (int a = 0; a < d; ++a) add(m.momentum[a], set.c[i][a], odd);
     }
-    Moments m{mass[0].value + mass[1].value, {}};
-    ENSKOG_UNROLL for (int a = 0; a < d; ++a) m.momentum[a] = momentum[a].value;
+    m.density = mass[0] + mass[1];
     return m;
   }
 

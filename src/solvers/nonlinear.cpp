@@ -33,7 +33,11 @@ class NonlinearSolver::Context {
     goal_ = &goal;
     lowest_.clear();
     const petsc::Nonlinear snes = configured();
-    guard_.check(SNESSolve(snes, nullptr, x_vector_));
+    // SNESSolve() fills a work vector like the one it is given, which mix() has no use for.
+    PetscBool mixes = PETSC_FALSE;
+    check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(SNES{snes}), SNESSHELL, &mixes));
+    const petsc::Vector empty = petsc::view(comm_, x_.first(0));
+    guard_.check(SNESSolve(snes, nullptr, mixes == PETSC_TRUE ? empty : x_vector_));
 
     SNESConvergedReason reason{};
     check(SNESGetConvergedReason(snes, &reason));

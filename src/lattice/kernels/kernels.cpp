@@ -10,8 +10,6 @@
 namespace enskog::ENSKOG_TARGET {
 namespace {
 
-constexpr int line = 8;  // doubles in a cache line
-
 template <VelocitySet Lattice>
 struct RowKernels {
   using Physics = Node<Lattice, Pack>;
@@ -41,11 +39,11 @@ struct RowKernels {
         }
       }
       const auto next = collider.prepare(Whole{x + width}.of(row.data()));
-      const auto f = Whole{x}.of(row.data());
-      collider.relax_rest(node, f[0]).store(row[0] + x);
+      const auto f = [&](int i) ENSKOG_INLINE_LAMBDA { return Whole{x}.stream(row[i]); };
+      collider.relax_rest(node, f(0)).store(row[0] + x);
       ENSKOG_UNROLL for (int i = 1; i <= pairs; ++i) {
-        Pack ahead = f[i];
-        Pack back = f[i + pairs];
+        Pack ahead = f(i);
+        Pack back = f(i + pairs);
         collider.relax_pair(node, i, ahead, back);
         ahead.store(row[i + pairs] + x);
         back.store(row[i] + x);
@@ -94,13 +92,14 @@ struct RowKernels {
     const Relaxation relaxation(rules.mixing(weight, -weight));
     for_each_pack(n, [&](auto at) ENSKOG_INLINE_LAMBDA {
       const auto add = [&](Pack value, int i) ENSKOG_INLINE_LAMBDA {
+        at.look_ahead(sum[i]);
         at.store(fresh ? value : value + at.load(sum[i]), sum[i]);
       };
       const auto node = relaxation.prepare(at.of(f));
-      add(relaxation.relax_rest(node, at.load(f[0])), 0);
+      add(relaxation.relax_rest(node, at.stream(f[0])), 0);
       ENSKOG_UNROLL for (int i = 1; i <= pairs; ++i) {
-        Pack ahead = at.load(f[i]);
-        Pack back = at.load(f[i + pairs]);
+        Pack ahead = at.stream(f[i]);
+        Pack back = at.stream(f[i + pairs]);
         relaxation.relax_pair(node, i, ahead, back);
         add(ahead, i);
         add(back, i + pairs);

@@ -15,6 +15,8 @@
 
 namespace enskog::ENSKOG_TARGET {
 
+inline constexpr int line = 8;  // doubles in a cache line
+
 #if defined(__AVX512F__)
 inline constexpr int width = 8;
 #elif defined(__AVX2__)
@@ -71,6 +73,17 @@ struct Position {
 #else
     return row[x];
 #endif
+  }
+
+  /// Asks for what follows in the row, since the processor's own prefetching cannot follow so many
+  /// rows. That pays only if a Pack is a whole cache line.
+  ENSKOG_INLINE void look_ahead(const double* row) const {
+    if constexpr (width == line) __builtin_prefetch(row + x + (4 * line));
+  }
+
+  [[nodiscard]] ENSKOG_INLINE Pack stream(const double* row) const {
+    look_ahead(row);
+    return load(row);
   }
 
   ENSKOG_INLINE void store(Pack value, double* row) const {
