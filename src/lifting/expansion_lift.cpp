@@ -46,7 +46,7 @@ Lifted lift_by_expansion(Stepper& stepper, const Field& fields, const Expansion&
         " fluid nodes lie too near a wall for the stencils, and fall back to first order with ",
         "one-sided differences: the methods auto and cr are accurate there too"));
   }
-  pass.lift(expansion, first_order, result.state);
+  pass.lift(expansion, first_order, result.state, true);
   return result;
 }
 

@@ -53,7 +53,8 @@ void StencilPass::evaluate(const StencilProgram& program, const Index3& first, i
   kernels_.evaluate(program, input_.at(0, first), locals.data(), base, output, n);
 }
 
-void StencilPass::lift(const Expansion& expansion, const Expansion& first_order, Field& state) {
+void StencilPass::lift(const Expansion& expansion, const Expansion& first_order, Field& state,
+                       bool last) {
   const StencilProgram program = lifting_program(expansion, input_);
   RowOps ops(stepper_);
   RowCursor fields(fields_);
@@ -71,15 +72,19 @@ void StencilPass::lift(const Expansion& expansion, const Expansion& first_order,
     }
     ops.fill_solid(first, f.at(first), ops.state_at_rest(), n);
   };
-  // A band of rows goes through all planes, so that the stencils find their input in the cache.
+  // A band of rows goes through a slab of planes, so that the stencils find their input cached.
   constexpr int band = 16;
-  for (int y0 = 0; y0 < own_.extent[1]; y0 += band) {
-    for_each_row(Box{{0, y0, 0}, {1, std::min(band, own_.extent[1] - y0), own_.extent[2]}},
-                 [&](int y, int z) {
-                   for_each_run(own_.extent[0], [&](std::size_t x, int n) {
-                     lift_run({static_cast<int>(x), y, z}, n);
-                   });
-                 });
+  constexpr int slab = 32;
+  const auto [nx, ny, nz] = own_.extent;
+  for (int z0 = 0; z0 < nz; z0 += slab) {
+    for (int y0 = 0; y0 < ny; y0 += band) {
+      if (last) input_.discard_before(nz > 1 ? Index3{0, 0, z0} : Index3{0, y0, 0});
+      const Box rows{{0, y0, z0}, {nx, std::min(band, ny - y0), std::min(slab, nz - z0)}};
+      for_each_row(rows, [&](int y, int z) {
+        for_each_run(rows.extent[0],
+                     [&](std::size_t x, int n) { lift_run({static_cast<int>(x), y, z}, n); });
+      });
+    }
   }
 }
 

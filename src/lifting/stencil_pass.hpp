@@ -26,8 +26,10 @@ class StencilPass {
                 Rows output);
 
   /// Overwrites `state` with the equilibrium plus the expansion. Near walls it uses `first_order`
-  /// instead, with differences that lean away from the wall.
-  void lift(const Expansion& expansion, const Expansion& first_order, Field& state);
+  /// instead, with differences that lean away from the wall. The `last` use gives back the input's
+  /// memory as the state's fills.
+  void lift(const Expansion& expansion, const Expansion& first_order, Field& state,
+            bool last = false);
 
   /// The largest speed and first derivative. Collective.
   struct Range {

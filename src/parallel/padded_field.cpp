@@ -1,6 +1,9 @@
 #include "parallel/padded_field.hpp"
 
+#include <sys/mman.h>
+
 #include <algorithm>
+#include <memory>
 #include <vector>
 
 #include "parallel/collective.hpp"
@@ -64,6 +67,17 @@ void PaddedField::exchange() {
     }
     filled.offset[axis] = box_.offset[axis];
     filled.extent[axis] = box_.extent[axis];
+  }
+}
+
+void PaddedField::discard_before(const Index3& position) {
+  constexpr std::size_t huge_page = std::size_t{2} * 1024 * 1024;
+  for (int component = 0; component < components(); ++component) {
+    void* first = values_[component].data();
+    auto bytes =
+        sizeof(double) * static_cast<std::size_t>(origin_ + offset(position + box_.offset));
+    if (std::align(huge_page, huge_page, first, bytes) == nullptr) continue;
+    madvise(first, bytes - (bytes % huge_page), MADV_DONTNEED);
   }
 }
 

@@ -23,6 +23,9 @@ class PaddedField {
   /// Fills the halo, corners included, from the ranks' own nodes. Collective.
   void exchange();
 
+  /// Gives back memory that no stencil at this position, or at a later one, can reach.
+  void discard_before(const Index3& position);
+
   [[nodiscard]] int components() const { return values_.components(); }
 
   /// The distance in memory between two nodes that lie `shift` apart.

@@ -47,6 +47,29 @@ TEST(Lift, AgreesWithOneRank) {
   }
 }
 
+// On grids this large, the stencils give back the memory of their input as they go.
+TEST(Lift, RepeatsWhereTheFieldsRepeat) {
+  for (const auto& [set, size] : {std::pair{VelocitySet::d2q9, Index3{901, 1200, 1}},
+                                  std::pair{VelocitySet::d3q15, Index3{101, 90, 120}}}) {
+    const Index3 cell{size[0], 10, std::min(12, size[2])};
+    const auto fields = [&](const Lattice& lattice) {
+      return sampled(lattice.decomposition(), lattice.field_count(), [&](int k, const Index3& at) {
+        const Index3 in_cell{at[0], at[1] % cell[1], at[2] % cell[2]};
+        return (k == 0 ? 1.0 : 0.0) + (0.01 * noise(1, k, in_cell));
+      });
+    };
+    const auto small = periodic({.lattice = set}, cell, MPI_COMM_SELF);
+    const auto large = periodic({.lattice = set}, size);
+    const Field one = lift(*small, fields(*small), first_order).state;
+    const Field expected =
+        sampled(large->decomposition(), one.components(), [&](int k, const Index3& at) {
+          return one[k][Box{{}, cell}.index(at[0], at[1] % cell[1], at[2] % cell[2])];
+        });
+    const Field found = lift(*large, fields(*large), first_order).state;
+    EXPECT_EQ(largest_difference(MPI_COMM_WORLD, found, expected), 0.0) << name(set);
+  }
+}
+
 TEST(Lift, BeatsFirstOrderWithEachOperatorAndAForce) {
   for (const Collision collision : {Collision::bgk, Collision::trt, Collision::regularized}) {
     for (const Equilibrium equilibrium : {Equilibrium::quadratic, Equilibrium::incompressible}) {
