@@ -15,7 +15,7 @@ namespace {
 /// NaN, which marks a solid node; else one-sided; else zero.
 double slope(const double* at, std::ptrdiff_t step) {
   const auto across = [&](int k) { return at[k * step] - at[-k * step]; };
-  const double sixth = (0.75 * across(1)) - (0.15 * across(2)) + (across(3) / 60.0);
+  const double sixth = (0.75 * across(1)) - (0.15 * across(2)) + (1.0 / 60.0 * across(3));
   if (!std::isnan(sixth)) return sixth;
   for (const double lower : {0.5 * across(1), at[step] - at[0], at[0] - at[-step]}) {
     if (!std::isnan(lower)) return lower;
@@ -35,44 +35,61 @@ Integrals integrate(const Lattice& lattice, const Field& state) {
   RowCursor f(state);
   Field row(lattice.field_count(), own.extent[0]);
   RowCursor fields(row);
-  // Calls visit(position, x) for each fluid node, with its fields at x in `row`.
-  const auto for_each_fluid = [&](auto visit) {
+  const int n = own.extent[0];
+  const auto is_fluid = [&](std::size_t node) { return solid.empty() || solid[node] == 0; };
+  // Calls visit(start, first node) for each row, with its fields in `row`.
+  const auto for_each_restricted = [&](auto visit) {
     for_each_row(own, [&](int y, int z) {
-      const std::size_t first = own.index(0, y, z);
-      ops.restrict(f.at(first), fields.at(0), own.extent[0]);
-      for (int x = 0; x < own.extent[0]; ++x) {
-        if (solid.empty() || solid[first + x] == 0) visit(Index3{x, y, z}, x);
-      }
+      ops.restrict(f.at(own.index(0, y, z)), fields.at(0), n);
+      visit(Index3{0, y, z}, own.index(0, y, z));
     });
   };
+  const double* const density = row[0].data();
 
-  std::array<double, 4> sums{};
-  auto& [nodes, mass, energy, enstrophy] = sums;
-  for_each_fluid([&](const Index3&, int x) {
-    sums[0] += 1.0;
-    sums[1] += row[0][x];
-    for (int a = 0; a < axes; ++a) sums[2] += 0.5 * row[0][x] * row[1 + a][x] * row[1 + a][x];
+  double nodes = 0.0;
+  double mass = 0.0;
+  double energy = 0.0;
+  for_each_restricted([&](const Index3&, std::size_t first) {
+    for (int x = 0; x < n; ++x) {
+      if (!is_fluid(first + x)) continue;
+      double squared = 0.0;
+      for (int a = 0; a < axes; ++a) squared += row[1 + a][x] * row[1 + a][x];
+      nodes += 1.0;
+      mass += density[x];
+      energy += 0.5 * density[x] * squared;
+    }
   });
 
+  // Two components at a time, to spare memory.
+  double enstrophy = 0.0;
+  PaddedField u(grid, axes > 1 ? 2 : 0, 3);
   for (int a = 0; a < axes; ++a) {
     for (int b = a + 1; b < axes; ++b) {
-      PaddedField u(grid, 2, 3);
-      for_each_position(own, [&](const Index3& at) { *u.at(0, at) = *u.at(1, at) = NAN; });
-      for_each_fluid([&](const Index3& at, int x) {
-        *u.at(0, at) = row[1 + a][x];
-        *u.at(1, at) = row[1 + b][x];
+      for_each_restricted([&](const Index3& start, std::size_t first) {
+        for (const int k : {0, 1}) {
+          const double* const from = row[1 + (k == 0 ? a : b)].data();
+          double* const to = u.at(k, start);
+          for (int x = 0; x < n; ++x) to[x] = is_fluid(first + x) ? from[x] : NAN;
+        }
       });
       u.exchange();
-      for_each_fluid([&](const Index3& at, int x) {
-        const double spin =
-            slope(u.at(1, at), u.offset(along(a))) - slope(u.at(0, at), u.offset(along(b)));
-        sums[3] += 0.5 * row[0][x] * spin * spin;
+      const std::ptrdiff_t along_a = u.offset(along(a));
+      const std::ptrdiff_t along_b = u.offset(along(b));
+      for_each_restricted([&](const Index3& start, std::size_t first) {
+        const double* const u_a = u.at(0, start);
+        const double* const u_b = u.at(1, start);
+        for (int x = 0; x < n; ++x) {
+          if (!is_fluid(first + x)) continue;
+          const double spin = slope(u_b + x, along_a) - slope(u_a + x, along_b);
+          enstrophy += 0.5 * density[x] * spin * spin;
+        }
       });
     }
   }
+  std::array sums{nodes, mass, energy, enstrophy};
   sum(grid.comm(), sums);
-  const double count = std::max(nodes, 1.0);
-  return {nodes, mass, energy / count, enstrophy / count};
+  const double count = std::max(sums[0], 1.0);
+  return {sums[0], sums[1], sums[2] / count, sums[3] / count};
 }
 
 }  // namespace enskog
