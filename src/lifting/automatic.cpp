@@ -26,7 +26,7 @@ std::string likely_cause(const Stepper& stepper, const Linearisation& model, dou
   if (const double time = spectral_radius(model.relaxation_time); time > 3.0) {
     return text("a moment that takes ", std::setprecision(2), time,
                 " steps to relax, and so lags behind the flow (with TRT, a lower magic parameter "
-                "shortens that)");
+                "shortens that; the solver newton does better, in more memory)");
   }
   const auto solid = stepper.solid();
   const bool walls = any(stepper.decomposition().comm(),

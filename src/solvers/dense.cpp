@@ -27,7 +27,6 @@ using PivotedQr = Eigen::ColPivHouseholderQR<Eigen::MatrixXd>;
 }  // namespace
 
 Matrix Matrix::identity(int size) { return evaluated(Eigen::MatrixXd::Identity(size, size)); }
-Matrix Matrix::transposed() const { return evaluated(map(*this).transpose()); }
 Matrix Matrix::inverse() const { return evaluated(PivotedQr(map(*this)).inverse().eval()); }
 int Matrix::rank() const {
   return static_cast<int>(PivotedQr(map(*this)).setThreshold(1e-10).rank());

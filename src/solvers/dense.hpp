@@ -24,7 +24,6 @@ class Matrix {
   [[nodiscard]] std::span<double> values() { return values_; }
   [[nodiscard]] std::span<const double> values() const { return values_; }
 
-  [[nodiscard]] Matrix transposed() const;
   [[nodiscard]] Matrix inverse() const;
   [[nodiscard]] int rank() const;
   [[nodiscard]] double largest_magnitude() const;
@@ -46,7 +45,7 @@ Matrix operator*(double factor, Matrix a);
 inline Matrix operator+(Matrix a, const Matrix& b) { return a += b; }
 inline Matrix operator-(Matrix a, const Matrix& b) { return a += -1.0 * b; }
 
-/// transposed(a) * b
+/// The transpose of a, times b.
 Matrix inner_products(const Matrix& a, const Matrix& b);
 
 /// The size of the largest eigenvalue, to about 1%.

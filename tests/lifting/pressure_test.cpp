@@ -1,5 +1,7 @@
 // Starting from the velocity alone.
 
+#include <iostream>
+
 #include "lifting/cases.hpp"
 #include "lifting/divergence.hpp"
 
@@ -26,7 +28,9 @@ double ringing_gain(double omega, int n, double speed) {
   Field fields = taylor_green(lattice->decomposition(), speed);
   const double uniform = ringing(*lattice, fields);
   solve_density(*lattice, fields);
-  return uniform / ringing(*lattice, fields);
+  const double gain = uniform / ringing(*lattice, fields);
+  std::cout << "the pressure lowers the ringing on " << n << "^2 nodes " << gain << " times\n";
+  return gain;
 }
 
 TEST(Pressure, QuietensATaylorGreenVortex) {

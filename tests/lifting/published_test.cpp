@@ -1,5 +1,7 @@
 // Lifting the fields of long runs: Palabos's, and a cavity's.
 
+#include <iostream>
+
 #include "io/input.hpp"
 #include "lifting/cases.hpp"
 #include "support/reference.hpp"
@@ -74,7 +76,9 @@ TEST(Cavity, RestartsFromItsFields) {
   for (const bool obstacle : {false, true}) {
     auto lattice = cavity({.omega = 1.4}, 64, 0.05, obstacle);
     const Field rest = at_rest(*lattice);
-    EXPECT_LE(Case(std::move(lattice), rest, 1500).error(LiftOptions{}), 5e-3) << obstacle;
+    const double error = Case(std::move(lattice), rest, 1500).error(LiftOptions{});
+    std::cout << "E = " << error << (obstacle ? " with" : " without") << " an obstacle\n";
+    EXPECT_LE(error, 5e-3);
   }
 }
 
