@@ -9,10 +9,16 @@ function(enskog_kernels target)
   enskog_layer(kernels_${target} SOURCES kernels/kernels.cpp)
   target_compile_definitions(enskog_kernels_${target} PRIVATE ENSKOG_TARGET=${target}
                                                               ENSKOG_TARGET_NAME="${target}")
-  target_compile_options(enskog_kernels_${target} PRIVATE -O2 -ffp-contract=off ${ARGN})
-  # GCC then keeps the order of the source, which is written to need few registers.
-  target_compile_options(enskog_kernels_${target}
-                         PRIVATE "$<$<CXX_COMPILER_ID:GNU>:-fno-tree-ter;-fno-tree-coalesce-vars>")
+  set(options -O2)
+  if(CMAKE_BUILD_TYPE STREQUAL "Sanitize")
+    # With every check in every unrolled copy, one instruction set takes GCC ten minutes.
+    set(options -O1 -U_GLIBCXX_ASSERTIONS -fno-sanitize-address-use-after-scope
+                -fno-sanitize=undefined -fsanitize=shift,signed-integer-overflow)
+  elseif(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # GCC then keeps the order of the source, which is written to need few registers.
+    list(APPEND options -fno-tree-ter -fno-tree-coalesce-vars)
+  endif()
+  target_compile_options(enskog_kernels_${target} PRIVATE ${options} -ffp-contract=off ${ARGN})
 endfunction()
 
 enskog_kernels(portable)
