@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 
 #include "io/array_file.hpp"
@@ -58,8 +59,10 @@ class Hdf5File final : public ArrayFile {
       if (!dangles) static_cast<std::vector<std::string>*>(list)->emplace_back(link);
       return herr_t{0};
     };
+    // Asked to sort a damaged group's names itself, HDF5 1.10 frees pointers that it never set.
     guard_.check(
-        H5Literate(open(group + "/"), H5_INDEX_NAME, H5_ITER_INC, nullptr, collect, &paths));
+        H5Literate(open(group + "/"), H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, collect, &paths));
+    std::sort(paths.begin(), paths.end());
     for (std::string& path : paths) path.insert(0, group + "/");
     return paths;
   }

@@ -135,15 +135,15 @@ class Engine::Sweep {
   void update(int level, int y, int z) {
     const std::size_t row = y + (static_cast<std::size_t>(z) * extent_[1]);
     const std::int64_t time = start_ + level;
-    BounceBack& walls = engine_.bounce_back_;
+    BounceBack& links = engine_.bounce_back_;
     rows_[level].with_row(y, z, [&](Rows f) {
-      if (time > 0) walls.give_back(row, f);
+      if (time > 0) links.give_back(row, f);
       if (visit_ != nullptr) (*visit_)(static_cast<int>(time), row* extent_[0], f);
-      if (time == end_ || walls.is_solid(row)) return;
+      if (time == end_ || links.is_solid(row)) return;
       const double* upcoming =
           next_upcoming_ < upcoming_.size() ? upcoming_[next_upcoming_++] : nullptr;
       engine_.kernels.collide(engine_.rules, f, extent_[0], upcoming);
-      walls.keep(row, f);
+      links.keep(row, f);
     });
   }
 
