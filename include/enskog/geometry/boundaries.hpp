@@ -22,6 +22,9 @@ struct Walls {
   std::vector<std::uint8_t> solid;
   /// The solid nodes that move, in increasing order.
   std::vector<Moving> moving;
+  /// Like `solid`: non-zero at another code's boundary nodes, such as an inlet or a lid. They hold
+  /// data, but the rule that made their populations is not known. Only lifting sets them apart.
+  std::vector<std::uint8_t> open{};
 };
 
 /// What lies at a face of the grid, half a spacing outside the outermost nodes.

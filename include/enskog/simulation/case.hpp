@@ -58,10 +58,13 @@ struct Case {
   std::string wall_velocity_from{};
   std::string solid_where{};  ///< a formula in the mask's value v
   std::string frame{};        ///< an index from 0, or "last"
-  std::string missing{};      ///< "refuse" or "solid"
+  std::string missing{};      ///< "refuse", "solid" or "fill"
   std::string columns{};      ///< names, separated by commas
   std::string raw_type{};     ///< such as "uint8"
   std::optional<bool> resample{};
+  std::string from{};         ///< the code that wrote the input, such as "openlb"
+  std::string open_where{};   ///< a formula in the mask's value v
+  std::string length_unit{};  ///< a factor, or a name such as "mm"
   /// @}
 
   /// @name Fields, in place of the input or on top of it
@@ -93,6 +96,8 @@ struct Case {
   Quantity wall_velocity_x{};
   Quantity wall_velocity_y{};
   Quantity wall_velocity_z{};
+  std::optional<double> surface_scale{};
+  std::string surface_inside{};  ///< "solid" or "fluid"
   /// @}
 
   /// @name Model and units
@@ -111,6 +116,18 @@ struct Case {
   std::optional<double> dt{};
   std::optional<double> reference_density{};
   std::vector<double> origin{};
+  std::optional<double> ambient_pressure{};
+  /// @}
+
+  /// @name The physics, from which the grid, the units and the steps follow
+  /// @{
+  std::string domain{};  ///< where the faces lie, as "0:2.2,0:0.41"
+  std::optional<double> speed{};
+  std::optional<double> length{};
+  std::optional<double> resolution{};
+  std::optional<double> mach{};
+  std::optional<double> reynolds{};
+  std::optional<double> area{};
   /// @}
 
   /// @name Before lifting
@@ -118,6 +135,8 @@ struct Case {
   std::optional<bool> project{};
   std::optional<std::int64_t> refine{};
   std::string refine_scaling{};  ///< "diffusive" or "acoustic"
+  std::string mirror{};          ///< axes, as "x,y"
+  std::optional<bool> clean{};
   /// @}
 
   /// @name Lifting
@@ -150,6 +169,10 @@ struct Case {
   std::optional<bool> resume{};
   std::optional<Precision> precision{};
   std::vector<int> parts{};  ///< the ranks along each axis
+  std::optional<double> end_time{};
+  std::optional<double> average_from{};
+  std::string write{};  ///< further arrays, as "vorticity,stress"
+  std::string picture{};
   /// @}
 
   /// The names of the members that are only defaults, as the lines of a case file are to the
