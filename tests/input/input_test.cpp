@@ -323,6 +323,20 @@ TEST_F(Inputs, MakeMissingValuesSolidOnRequest) {
   EXPECT_EQ(solid_count(read({.input = at("a.h5"), .missing = Missing::solid})), 1.0);
 }
 
+TEST_F(Inputs, LeaveGapsToBeFilledInTheComponentsThatHaveThem) {
+  Saved marked = vectors();
+  marked.values[(2 * 9) + 1] = NAN;
+  put("a.h5", "density", densities());
+  put("a.h5", "velocity", marked);
+  const auto [grid, walls, fields] = read({.input = at("a.h5"), .missing = Missing::fill});
+  EXPECT_TRUE(walls.solid.empty());
+  for (std::size_t node = 0; node < fields.nodes(); ++node) {
+    const Index3 at = grid.local().position(node);
+    EXPECT_EQ(fields[1][node], velocity(0, at));
+    EXPECT_EQ(std::isnan(fields[2][node]), (at == Index3{2, 1, 0}));
+  }
+}
+
 TEST_F(Inputs, PickLabelsByAFormula) {
   put("a.h5", "labels", densities());
   EXPECT_EQ(solid_count(read({.solid_from = at("a.h5"), .solid_where = "v%2==0"})), 15.0);

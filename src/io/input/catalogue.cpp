@@ -257,7 +257,7 @@ Catalogue catalogue_of(InputOptions options, const std::shared_ptr<Opener>& open
                         .files = opener->files()};
   catalogue.opener = opener;
   catalogue.solid_where = options.solid_where;
-  catalogue.missing_is_solid = options.missing == Missing::solid;
+  catalogue.missing = options.missing.value_or(Missing::refuse);
   choose_frame(catalogue, options.frame);
   place_arrays(catalogue, options.resample);
   warn_of_unused(found, options, grid, catalogue.contents);

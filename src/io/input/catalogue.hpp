@@ -38,7 +38,7 @@ struct Catalogue {
 
   std::shared_ptr<Opener> opener;
   std::string solid_where;
-  bool missing_is_solid = false;
+  Missing missing = Missing::refuse;
   /// Of all the frames.
   Numbers times;
   /// The coordinates of the lattice's nodes along each axis, if any array is interpolated.

@@ -36,12 +36,18 @@ Error not_finite(const Catalogue& found, const Decomposition& grid, const GridAr
     return bad_value(
         grid, source, node, "there are no data",
         text(", which lies at {} = {}, as they run from {} to {}: change `size`, `dx` or `origin`, "
-             "or give `missing` solid",
+             "or give `missing` solid or fill",
              "xyz"[*axis], found.nodes[*axis][at[*axis]], points.front(), points.back()));
   }
   return bad_value(grid, source, node, text("{} is {}", quantity, std::isnan(value) ? NAN : value),
-                   std::isnan(value) ? ", or missing. If such nodes are walls, give `missing` solid"
+                   std::isnan(value) ? ", or missing. If such nodes are walls, give `missing` "
+                                       "solid; if they are gaps, `missing` fill"
                                      : ", but must be finite at every fluid node");
+}
+
+/// Whether a value stands for a gap that is to be filled later.
+bool is_gap(const Catalogue& found, double value) {
+  return found.missing == Missing::fill && std::isnan(value);
 }
 
 void fill_solid(const Walls& walls, std::span<double> values, double value) {
@@ -73,8 +79,8 @@ void read_density(const Catalogue& found, const Decomposition& grid, const GridA
   fill_solid(walls, density, 1.0);
   const double least = model.equilibrium == Equilibrium::diffusion ? -HUGE_VAL : 0.0;
   agree(grid.comm(), [&] {
-    const auto bad = std::find_if(density.begin(), density.end(), [=](double value) {
-      return !(value > least && value < HUGE_VAL);
+    const auto bad = std::find_if(density.begin(), density.end(), [&](double value) {
+      return !(value > least && value < HUGE_VAL) && !is_gap(found, value);
     });
     if (bad == density.end()) return;
     const std::size_t node = bad - density.begin();
@@ -134,8 +140,9 @@ void read_vectors(const Catalogue& found, const Decomposition& grid, const Walls
   agree(grid.comm(), [&] {
     for (int axis = 0; axis < axes && !is_finite; ++axis) {
       const std::span<double> values = fields[1 + axis];
-      const auto bad = std::find_if(values.begin(), values.end(),
-                                    [](double value) { return !std::isfinite(value); });
+      const auto bad = std::find_if(values.begin(), values.end(), [&](double value) {
+        return !std::isfinite(value) && !is_gap(found, value);
+      });
       if (bad == values.end()) continue;
       throw not_finite(found, grid, found.velocity[found.velocity.size() == 1 ? 0 : axis],
                        bad - values.begin(), "the velocity", *bad);
@@ -152,9 +159,9 @@ std::vector<std::uint8_t> read_solid(const Catalogue& found, const Decomposition
     const GridArray& mask = *found.solid;
     SolidRule rule(found.solid_where);
     read_values(found, grid, mask, Transfer::nearest, [&](int, std::size_t node, double value) {
-      if (std::isnan(value) && !found.missing_is_solid) {
-        // Beyond the data, the fields decide.
-        if (axis_beyond(found, mask, grid.local().position(node))) return;
+      if (std::isnan(value) && found.missing != Missing::solid) {
+        // In a gap and beyond the data, the fields decide.
+        if (is_gap(found, value) || axis_beyond(found, mask, grid.local().position(node))) return;
         throw not_finite(found, grid, mask, node, "the mask", value);
       }
       solid[node] = std::isnan(value) || rule(value) ? 1 : 0;
@@ -167,7 +174,7 @@ std::vector<std::uint8_t> read_solid(const Catalogue& found, const Decomposition
                     solid[node] = 1;
                 });
   };
-  if (found.missing_is_solid) {
+  if (found.missing == Missing::solid) {
     if (found.density) mark_missing(*found.density);
     for (std::size_t i = 0; i < std::min<std::size_t>(found.velocity.size(), grid.dimension());
          ++i) {

@@ -70,7 +70,8 @@ class Input {
   /// field_count(model) components in lattice units: a density is divided by units.density, and a
   /// pressure p becomes 1 + p / (c_s^2 units.pressure()). A missing density is 1 and a missing
   /// velocity 0, as both are at the solid nodes of `walls`. Refuses values at fluid nodes that are
-  /// not finite, and a density that is not positive unless the model diffuses. Never looks at /f.
+  /// not finite, and a density that is not positive unless the model diffuses. With
+  /// Missing::fill, a component that lacks a value at a fluid node is NaN there. Never looks at /f.
   [[nodiscard]] Field read_fields(const Decomposition& grid, const Model& model, const Units& units,
                                   const Walls& walls) const;
 

@@ -15,15 +15,15 @@ namespace enskog {
 enum class Axes { zyx, xyz };
 /// Whether the components of a vector come before or after the grid axes.
 enum class Components { first, last };
-/// What a node is if it holds a fill value or NaN.
-enum class Missing { refuse, solid };
+/// What a node is if it holds a fill value or NaN: an error, a wall, or a gap in the fluid.
+enum class Missing { refuse, solid, fill };
 
 template <>
 inline constexpr std::array<std::string_view, 2> names<Axes>{"zyx", "xyz"};
 template <>
 inline constexpr std::array<std::string_view, 2> names<Components>{"first", "last"};
 template <>
-inline constexpr std::array<std::string_view, 2> names<Missing>{"refuse", "solid"};
+inline constexpr std::array<std::string_view, 3> names<Missing>{"refuse", "solid", "fill"};
 
 /// Where the arrays are, as the user said it. Leave empty what the user did not say: that is how
 /// an ambiguous file is told from a settled one.

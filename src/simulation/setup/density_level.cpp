@@ -24,7 +24,7 @@ void settle_density_level(const InitialData& data, const GridWithWalls& domain,
   const auto is_fluid = [&](std::size_t node) { return solid.empty() || solid[node] == 0; };
   std::array<double, 2> sums{};
   for (std::size_t node = 0; node < density.size(); ++node) {
-    if (!is_fluid(node)) continue;
+    if (!is_fluid(node) || std::isnan(density[node])) continue;
     sums[0] += density[node];
     sums[1] += 1.0;
   }

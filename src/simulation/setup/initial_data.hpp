@@ -54,7 +54,8 @@ class InitialData {
 
   /// The solid nodes, the surface's among them, on a grid whose ranks share the fluid evenly.
   [[nodiscard]] GridWithWalls read_domain() const;
-  /// In lattice units. A missing density is 1, and a missing velocity 0.
+  /// In lattice units. A missing density is 1, and a missing velocity 0. With `missing` fill,
+  /// the gaps in an array are NaN.
   [[nodiscard]] Field read_fields(const GridWithWalls& domain) const;
   [[nodiscard]] Field read_state(const GridWithWalls& domain) const;
   /// The file that Enskog wrote, if the input is one.
