@@ -210,7 +210,10 @@ Facets read_facets(std::istream& stream) {
   const std::uint64_t count = size < stl_header_bytes ? 0 : little_endian_word(&start[80]);
   const std::uint64_t needed = stl_header_bytes + (count * stl_record_bytes);
   Facets facets;
-  if (size >= needed && size - needed < stl_record_bytes) {
+  if (count == 0 && !is_text && size > needed && (size - needed) % stl_record_bytes == 0) {
+    // A writer that streams its triangles cannot go back to count them.
+    read_binary_facets(stream, (size - needed) / stl_record_bytes, facets);
+  } else if (size >= needed && size - needed < stl_record_bytes) {
     read_binary_facets(stream, count, facets);
   } else if (is_text && lower(trim(std::string_view(start).substr(mark))).starts_with("solid")) {
     read_text_facets(stream.seekg(static_cast<std::streamoff>(mark)), facets);
@@ -242,7 +245,8 @@ TriangleMesh parse_stl(std::istream& stream) {
   return {std::move(facets.vertices), std::move(facets.triangles)};
 }
 
-std::shared_ptr<const TriangleMesh> read_stl(MPI_Comm comm, const std::filesystem::path& path) {
+std::shared_ptr<const TriangleMesh> read_stl(MPI_Comm comm, const std::filesystem::path& path,
+                                             double scale, Enclosed enclosed) {
   std::shared_ptr<const TriangleMesh> mesh;
   try {
     Facets facets;
@@ -255,12 +259,15 @@ std::shared_ptr<const TriangleMesh> read_stl(MPI_Comm comm, const std::filesyste
       std::ifstream stream(path, std::ios::binary);
       if (!stream) throw input_error("{}", std::strerror(errno));
       facets = read_facets(stream);
+      for (Vector3& vertex : facets.vertices) {
+        for (double& coordinate : vertex) coordinate *= scale;
+      }
     });
     broadcast_items(comm, facets.vertices, MPI_DOUBLE);
     broadcast_items(comm, facets.triangles, MPI_UINT32_T);
     agree(comm, [&] {
-      mesh =
-          std::make_shared<TriangleMesh>(std::move(facets.vertices), std::move(facets.triangles));
+      mesh = std::make_shared<TriangleMesh>(std::move(facets.vertices), std::move(facets.triangles),
+                                            enclosed);
     });
   } catch (const Error& error) {
     throw input_error("cannot use the surface {}: {}", path.string(), error.what());

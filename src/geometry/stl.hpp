@@ -11,8 +11,11 @@
 namespace enskog {
 
 /// Reads a closed surface from an STL file, as text or binary. Rank 0 reads, and every rank gets
-/// the whole mesh. A damaged file, or a surface with holes, is an input Error. Collective.
-std::shared_ptr<const TriangleMesh> read_stl(MPI_Comm comm, const std::filesystem::path& path);
+/// the whole mesh, with its coordinates times `scale`. A damaged file, or a surface with holes, is
+/// an input Error. Collective.
+std::shared_ptr<const TriangleMesh> read_stl(MPI_Comm comm, const std::filesystem::path& path,
+                                             double scale = 1.0,
+                                             Enclosed enclosed = Enclosed::solid);
 
 /// The same from a stream that can seek, on this rank alone.
 TriangleMesh parse_stl(std::istream& stream);

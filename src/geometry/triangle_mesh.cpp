@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <map>
 #include <utility>
 
 #include "base/errors.hpp"
@@ -98,8 +99,9 @@ EdgeCensus edge_census(std::span<const Triangle> triangles) {
   return census;
 }
 
-TriangleMesh::TriangleMesh(std::vector<Vector3> vertices, std::vector<Triangle> triangles)
-    : vertices_(std::move(vertices)), triangles_(std::move(triangles)) {
+TriangleMesh::TriangleMesh(std::vector<Vector3> vertices, std::vector<Triangle> triangles,
+                           Enclosed enclosed)
+    : vertices_(std::move(vertices)), triangles_(std::move(triangles)), enclosed_(enclosed) {
   check_mesh(vertices_, triangles_);
   const EdgeCensus census = edge_census(triangles_);
   if (!census.open.empty()) {
@@ -216,7 +218,9 @@ std::vector<TriangleMesh::Crossing> TriangleMesh::crossings(const Vector3& origi
     for (std::uint32_t i = volume.first; i < volume.end; ++i) {
       const Triangle& corners = triangles_[order_[i]];
       const auto crossing = crossing_of(shear(corners[0]), shear(corners[1]), shear(corners[2]));
-      if (crossing && crossing->at >= from && crossing->at <= to) found.push_back(*crossing);
+      if (crossing && crossing->at >= from && crossing->at <= to) {
+        found.push_back({crossing->at, crossing->side, order_[i]});
+      }
     }
   }
   std::sort(found.begin(), found.end(),
@@ -233,6 +237,62 @@ bool TriangleMesh::contains(const Vector3& point) const {
   int sides = 0;
   for (const Crossing& crossing : crossings_before(point)) sides += crossing.side;
   return is_inside(sides);
+}
+
+Vector3 TriangleMesh::area(std::uint32_t triangle) const {
+  const auto side = [&](int corner, int axis) {
+    const Triangle& corners = triangles_[triangle];
+    return vertices_[corners[corner]][axis % 3] - vertices_[corners[0]][axis % 3];
+  };
+  Vector3 result{};
+  for (int a = 0; a < 3; ++a) {
+    result[a] = 0.5 * ((side(1, a + 1) * side(2, a + 2)) - (side(1, a + 2) * side(2, a + 1)));
+  }
+  return result;
+}
+
+// Each triangle is clipped at the plane (Sutherland and Hodgman, Commun. ACM 17, 1974). A piece and
+// its image share their vertices in the plane, so the result is closed without a lid.
+TriangleMesh mirrored(const TriangleMesh& mesh, int axis, double plane, double reach) {
+  const auto height = [&](std::uint32_t vertex) {
+    const double above = mesh.vertices()[vertex][axis] - plane;
+    return std::abs(above) <= reach ? 0.0 : above;
+  };
+  std::vector<Vector3> vertices;
+  std::map<Vector3, std::uint32_t> numbers;
+  const auto number = [&](Vector3 point, bool is_image) {
+    point[axis] = is_image ? plane - point[axis] : plane + point[axis];
+    const auto [entry, is_new] = numbers.try_emplace(point, vertices.size());
+    if (is_new) vertices.push_back(point);
+    return entry->second;
+  };
+  std::vector<Triangle> triangles;
+  for (const Triangle& corners : mesh.triangles()) {
+    if (std::ranges::none_of(corners, [&](auto vertex) { return height(vertex) < 0.0; })) continue;
+    std::vector<Vector3> piece;  // with the height in place of the coordinate along the axis
+    for (int k = 0; k < 3; ++k) {
+      if (height(corners[k]) <= 0.0) {
+        piece.emplace_back(mesh.vertices()[corners[k]])[axis] = height(corners[k]);
+      }
+      // Both triangles at an edge must find the same point on it.
+      const auto [a, b] = std::minmax(corners[k], corners[(k + 1) % 3]);
+      if (height(a) * height(b) >= 0.0) continue;
+      Vector3& cut = piece.emplace_back();
+      for (int i = 0; i < 3; ++i) {
+        if (i == axis) continue;
+        cut[i] = std::lerp(mesh.vertices()[a][i], mesh.vertices()[b][i],
+                           height(a) / (height(a) - height(b)));
+      }
+    }
+    for (std::size_t k = 2; k < piece.size(); ++k) {
+      for (const bool is_image : {false, true}) {
+        const Triangle t{number(piece[0], is_image), number(piece[is_image ? k : k - 1], is_image),
+                         number(piece[is_image ? k - 1 : k], is_image)};
+        if (t[0] != t[1] && t[1] != t[2] && t[2] != t[0]) triangles.push_back(t);
+      }
+    }
+  }
+  return {std::move(vertices), std::move(triangles), mesh.enclosed()};
 }
 
 }  // namespace enskog

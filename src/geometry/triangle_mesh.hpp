@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "base/enum_names.hpp"
 #include "enskog/base/box.hpp"
 
 namespace enskog {
@@ -24,6 +25,12 @@ struct EdgeCensus {
 
 EdgeCensus edge_census(std::span<const Triangle> triangles);
 
+/// What lies inside a closed surface.
+enum class Enclosed { solid, fluid };
+
+template <>
+inline constexpr std::array<std::string_view, 2> names<Enclosed>{"solid", "fluid"};
+
 /// A closed surface of triangles in physical coordinates. Nothing here communicates.
 ///
 /// If the triangles are oriented alike, outwards or inwards, a point is inside where the winding
@@ -35,10 +42,14 @@ class TriangleMesh {
   struct Crossing {
     double at;
     int side;
+    std::uint32_t triangle = 0;
   };
 
   /// Throws an input Error if the mesh is empty, malformed or has holes.
-  TriangleMesh(std::vector<Vector3> vertices, std::vector<Triangle> triangles);
+  TriangleMesh(std::vector<Vector3> vertices, std::vector<Triangle> triangles,
+               Enclosed enclosed = Enclosed::solid);
+
+  [[nodiscard]] Enclosed enclosed() const { return enclosed_; }
 
   [[nodiscard]] const std::vector<Vector3>& vertices() const { return vertices_; }
   [[nodiscard]] const std::vector<Triangle>& triangles() const { return triangles_; }
@@ -60,8 +71,12 @@ class TriangleMesh {
 
   [[nodiscard]] bool contains(const Vector3& point) const;
 
+  /// A triangle's area times its unit normal.
+  [[nodiscard]] Vector3 area(std::uint32_t triangle) const;
+
   bool operator==(const TriangleMesh& other) const {
-    return vertices_ == other.vertices_ && triangles_ == other.triangles_;
+    return vertices_ == other.vertices_ && triangles_ == other.triangles_ &&
+           enclosed_ == other.enclosed_;
   }
 
  private:
@@ -78,9 +93,14 @@ class TriangleMesh {
 
   std::vector<Vector3> vertices_;
   std::vector<Triangle> triangles_;
+  Enclosed enclosed_;
   bool oriented_ = true;
   std::vector<Volume> tree_;
   std::vector<std::uint32_t> order_;
 };
+
+/// The part of a mesh that lies below `plane` along an axis, joined to its mirror image. Vertices
+/// within `reach` of the plane are moved onto it.
+TriangleMesh mirrored(const TriangleMesh& mesh, int axis, double plane, double reach);
 
 }  // namespace enskog

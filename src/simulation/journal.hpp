@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -9,7 +10,8 @@
 
 namespace enskog {
 
-/// Passes a simulation's messages on, and keeps its warnings and its report. Does not communicate.
+/// Passes a simulation's messages on, and keeps its warnings, its report, and which members of its
+/// case were used. Does not communicate.
 class Journal {
  public:
   explicit Journal(Messages messages = {}) : messages_(std::move(messages)) {}
@@ -34,6 +36,18 @@ class Journal {
             messages_.progress};
   }
 
+  /// Reads a member of the case, at the place where it takes effect. It must be the member itself,
+  /// and not a copy. See name_unused().
+  template <class Member>
+  const Member& use(const Member& member) {
+    record_use(&member);
+    return member;  // NOLINT(bugprone-return-const-ref-from-parameter): temporaries are refused
+  }
+  template <class Member>
+  void use(const Member&&) = delete;
+  /// Whether this is the first use of the member at that address.
+  bool record_use(const void* member) { return used_.insert(member).second; }
+
   /// Replaces an earlier value of the key.
   void set(const std::string& key, ReportValue value);
 
@@ -46,6 +60,7 @@ class Journal {
   Messages messages_;
   Report report_;
   std::vector<std::string> warnings_;
+  std::set<const void*> used_;
 };
 
 }  // namespace enskog
