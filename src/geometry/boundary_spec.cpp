@@ -69,14 +69,23 @@ Boundaries::Velocity velocity_by_held_values(const BoundarySpec& spec, const Dom
   };
 }
 
-// The lattice density at the pressure p is 1 + p / (rho_0 c_s^2 (dx/dt)^2).
+// The lattice density at the pressure p is 1 + (p - p_ambient) / (rho_0 c_s^2 (dx/dt)^2).
 void set_outlet(Boundaries& boundaries, const BoundarySpec& spec, const Domain& domain,
                 const Model& model) {
   const double unit = sound_speed_squared(model) * domain.units.pressure();
   if (spec.outlet_pressure.empty()) {
-    boundaries.outlet_density = [held = spec.held_pressure, domain, unit](const Vector3& point,
-                                                                          double /*step*/) {
-      return 1.0 + (held[nearest_face(domain, Face::outlet, point)].value_or(0.0) / unit);
+    boundaries.outlet_density = [held = spec.held_pressure, centres = spec.held_centre, domain,
+                                 unit, column = Hydrostatics(model, spec.faces)](
+                                    const Vector3& point, double /*step*/) {
+      const int face = nearest_face(domain, Face::outlet, point);
+      const double mean = 1.0 + (held[face].value_or(0.0) / unit);
+      if (!centres[face]) return mean;
+      Vector3 centre = point;
+      for (int axis = 0; axis < 3; ++axis) {
+        if (axis == face / 2) continue;
+        centre[axis] = ((*centres[face])[axis] - domain.units.origin[axis]) / domain.units.dx;
+      }
+      return column.density(mean, column.rise(point) - column.rise(centre));
     };
     return;
   }
@@ -84,11 +93,13 @@ void set_outlet(Boundaries& boundaries, const BoundarySpec& spec, const Domain& 
                                Formula::Time::allowed);
   const bool positive = model.equilibrium != Equilibrium::diffusion;
   boundaries.unsteady_outlet = pressure.uses_time();
-  boundaries.outlet_density = [pressure, unit, positive](const Vector3& point, double step) {
-    const double density = 1.0 + (pressure.finite(point, step) / unit);
+  boundaries.outlet_density = [pressure, unit, positive, ambient = domain.units.ambient_pressure](
+                                  const Vector3& point, double step) {
+    const double density = 1.0 + ((pressure.finite(point, step) - ambient) / unit);
     if (positive && density <= 0.0) {
       throw pressure.refusal(
-          point, step, text("exceed {}, where the density vanishes: use a smaller `dt`", -unit));
+          point, step,
+          text("exceed {}, where the density vanishes: use a smaller `dt`", ambient - unit));
     }
     return density;
   };
@@ -117,16 +128,22 @@ BoundarySpec for_finer_grid(BoundarySpec spec, const Index3& coarse_size, double
   return spec;
 }
 
+Boundaries::Velocity inlet_velocity_of(const BoundarySpec& spec, const Decomposition& grid,
+                                       const Units& units, bool& unsteady) {
+  if (!has_face(spec.faces, Face::inlet)) return {};
+  const Domain domain{grid.size(), grid.dimension(), spec.faces, units};
+  Boundaries::Velocity velocity =
+      velocity_by_formulas("inlet_velocity", spec.inlet_velocity, domain, unsteady);
+  return velocity ? velocity : velocity_by_held_values(spec, domain);
+}
+
 Boundaries make_boundaries(const BoundarySpec& spec, const Decomposition& grid, const Units& units,
                            const Model& model) {
   const Domain domain{grid.size(), grid.dimension(), spec.faces, units};
-  Boundaries boundaries{.faces = spec.faces};
-  if (has_face(spec.faces, Face::inlet)) {
-    boundaries.inlet_velocity = velocity_by_formulas("inlet_velocity", spec.inlet_velocity, domain,
-                                                     boundaries.unsteady_inlet);
-    if (!boundaries.inlet_velocity)
-      boundaries.inlet_velocity = velocity_by_held_values(spec, domain);
-  }
+  Boundaries boundaries{.faces = spec.faces,
+                        .outlet_rule = spec.outlet_rule,
+                        .stream_speed = spec.stream_speed / units.velocity()};
+  boundaries.inlet_velocity = inlet_velocity_of(spec, grid, units, boundaries.unsteady_inlet);
   if (has_face(spec.faces, Face::outlet)) set_outlet(boundaries, spec, domain, model);
   if (has_face(spec.faces, Face::wall) || spec.has_surface()) {
     boundaries.wall_velocity =

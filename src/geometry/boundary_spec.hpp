@@ -30,14 +30,23 @@ struct BoundarySpec {
   /// For each inlet without formulas, the start's velocity on the face: one entry for each of the
   /// outermost nodes, x fastest, and nothing where that node is solid.
   std::array<std::vector<std::optional<Vector3>>, 6> held_velocity{};
-  /// For each outlet without a formula, the start's mean pressure on the face.
+  /// For each outlet without a formula, the start's mean pressure on the face, above the
+  /// ambient one.
   std::array<std::optional<double>, 6> held_pressure{};
+  /// If a force acts along such an outlet, the point at which the hydrostatic pressure has that
+  /// mean.
+  std::array<std::optional<Vector3>, 6> held_centre{};
+
+  OutletRule outlet_rule = OutletRule::on_face;
+  /// Boundaries::stream_speed, which hold_start_values() finds from the inlets.
+  double stream_speed = 0.0;
 
   [[nodiscard]] bool has_surface() const { return !surface.empty() || mesh != nullptr; }
   /// Every face is periodic and there is no surface, so none of the formulas is read.
   [[nodiscard]] bool is_periodic_box() const { return faces == Faces{} && !has_surface(); }
 
-  /// Compares meshes by their contents.
+  /// Compares the conditions and the held values, and meshes by their contents. How the outlets
+  /// hold their pressure does not count.
   bool operator==(const BoundarySpec& other) const;
 };
 
@@ -54,7 +63,7 @@ void unmark_surface(Walls& walls);
 
 /// Takes from the fields, which are in lattice units, what an inlet or an outlet lacks: that is,
 /// where it has no formula and holds no values for this grid yet. Drops the values that no face
-/// needs any more. Collective.
+/// needs any more, and finds the speed of the stream. Collective.
 void hold_start_values(BoundarySpec& spec, const Decomposition& grid, const Walls& walls,
                        const Field& fields, const Units& units, const Model& model);
 
@@ -65,6 +74,10 @@ void hold_inlet_velocity(BoundarySpec& spec, const Decomposition& grid, const Wa
 /// The same boundaries for a refined grid: formulas keep the coarse grid's nx, ny, nz and dx, and
 /// inlets must take their velocity from the fine fields by hold_start_values().
 BoundarySpec for_finer_grid(BoundarySpec spec, const Index3& coarse_size, double coarse_dx);
+
+/// The inlets' velocity of make_boundaries(). Sets `unsteady` if it depends on time.
+Boundaries::Velocity inlet_velocity_of(const BoundarySpec& spec, const Decomposition& grid,
+                                       const Units& units, bool& unsteady);
 
 /// The boundaries in lattice units; they do not refer to the spec. An inlet that has neither
 /// formulas nor held values is at rest, and such an outlet at zero pressure. A mistake in a formula

@@ -106,6 +106,105 @@ double start_pressure(const FaceSampler& sampler, const Field& fields, const Uni
   return sum_of_excess / std::max(fluid, 1.0) * sound_speed_squared(model) * units.pressure();
 }
 
+/// The point of a face, in nodes, at which a fluid at rest has its mean density on that face.
+Vector3 hydrostatic_centre(const FaceSampler& sampler, const Index3& size, int face,
+                           const Hydrostatics& column) {
+  const Box box = face_nodes(size, face);
+  Vector3 centre = as_point(box.offset);
+  centre[face / 2] += face % 2 == 0 ? -0.5 : 0.5;
+  const Vector3 slope = column.slope_along(face);
+  const double squared = std::pow(std::hypot(slope[0], slope[1], slope[2]), 2);
+  double densities = 0.0;
+  double fluid = 0.0;
+  for (std::size_t i = 0; i < box.nodes(); ++i) {
+    if (!sampler.is_fluid(i)) continue;
+    densities += column.density(1.0, column.rise(as_point(box.position(i) - box.offset)));
+    fluid += 1.0;
+  }
+  if (fluid == 0.0 || squared == 0.0) return centre;
+  const double rise = column.rise_to(densities / fluid);
+  for (int axis = 0; axis < 3; ++axis) centre[axis] += rise * slope[axis] / squared;
+  return centre;
+}
+
+/// Whether the only outlets are two opposite faces. A force along their axis drives the flow.
+bool outlets_face_each_other(const Faces& faces) {
+  const auto first =
+      static_cast<std::size_t>(std::ranges::find(faces, Face::outlet) - faces.begin());
+  return std::ranges::count(faces, Face::outlet) == 2 && first % 2 == 0 &&
+         faces.at(first + 1) == Face::outlet;
+}
+
+void hold_outlet_pressure(BoundarySpec& spec, const Decomposition& grid, const Walls& walls,
+                          const Field& fields, const Units& units, const Model& model) {
+  const Hydrostatics column(model, spec.faces);
+  std::vector<std::pair<int, double>> rises;  // of the outlets that take their pressure now
+  for (int face = 0; face < 6; ++face) {
+    spec.held_centre[face].reset();
+    if (spec.faces[face] != Face::outlet || !spec.outlet_pressure.empty()) {
+      spec.held_pressure[face].reset();
+      continue;
+    }
+    const FaceSampler sampler(grid, walls, face);
+    const Vector3 centre = hydrostatic_centre(sampler, grid.size(), face, column);
+    if (spec.outlet_rule == OutletRule::on_face && column.slope_along(face) != Vector3{}) {
+      spec.held_centre[face] = units.position(centre);
+    }
+    if (spec.held_pressure[face]) continue;
+    spec.held_pressure[face] = start_pressure(sampler, fields, units, model);
+    rises.emplace_back(face, column.rise(centre));
+  }
+
+  // A start of uniform density says nothing of the differences between the outlets. They then
+  // belong to one body of fluid at rest, and the first has the start's pressure.
+  const auto differs = [&](const auto& outlet) {
+    return spec.held_pressure[outlet.first] != spec.held_pressure[rises.front().first];
+  };
+  if (std::ranges::any_of(rises, differs) || outlets_face_each_other(spec.faces)) return;
+  const double unit = sound_speed_squared(model) * units.pressure();
+  for (const auto& [face, rise] : rises) {
+    if (rise == rises.front().second) continue;
+    const double level = 1.0 + (spec.held_pressure[face].value_or(0.0) / unit);
+    spec.held_pressure[face] = (column.density(level, rise - rises.front().second) - 1.0) * unit;
+  }
+}
+
+/// The largest speed at the inlets once their start is over, in lattice units. It is 0 for an
+/// inflow that goes on pulsing, which an outlet that yields to sound would resist.
+double find_stream_speed(const BoundarySpec& spec, const Decomposition& grid, const Walls& walls,
+                         const Units& units) {
+  bool unsteady = false;
+  const Boundaries::Velocity velocity = inlet_velocity_of(spec, grid, units, unsteady);
+  if (!velocity || !has_face(spec.faces, Face::outlet)) return 0.0;
+  // The samples come later than any ramp lasts, and at uneven times so that no period hides.
+  std::vector<double> flows(unsteady ? 12 : 1);
+  double fastest = 0.0;
+  try {
+    agree(grid.comm(), [&] {
+      for (int face = 0; face < 6; ++face) {
+        if (spec.faces[face] != Face::inlet) continue;
+        for_each_face_node(grid, walls, face, 0, [&](std::size_t, const Vector3& point) {
+          for (std::size_t k = 0; k < flows.size(); ++k) {
+            const Vector3 u = velocity(point, 1e7 * std::sqrt(2.0 + static_cast<double>(k)));
+            fastest = std::max(fastest, std::hypot(u[0], u[1], u[2]));
+            // Whole numbers have the same sum on any number of ranks.
+            flows[k] += std::round(0x1p24 * std::abs(u[face / 2]));
+          }
+        });
+      }
+    });
+  } catch (const Error&) {
+    return 0.0;  // a formula need not have a value at a time that the run may never reach
+  }
+  sum(grid.comm(), flows);
+  // Disturbances that are to trip a flow change its rate by a few per cent, and a pulse by far
+  // more.
+  constexpr double pulse = 0.2;
+  const auto [least, most] = std::ranges::minmax(flows);
+  const double steadiness = most > 0.0 ? 1.0 - std::pow((most - least) / (pulse * most), 2) : 0.0;
+  return maximum(grid.comm(), fastest) * std::max(steadiness, 0.0);
+}
+
 /// Lagrange's polynomial at x, through the nearest unbroken run of nodes that have a value: up to
 /// four, or three where it must extrapolate.
 template <class Value>
@@ -141,6 +240,16 @@ std::optional<Vector3> interpolate_run(double x, Value value) {
 }
 
 }  // namespace
+
+// On the lattice, c_s^2 (rho_1 - rho_0) = g (rho_1 + rho_0) / 2 if the fluid is compressible.
+Hydrostatics::Hydrostatics(const Model& model, const Faces& faces)
+    : is_compressible_(model.equilibrium != Equilibrium::incompressible) {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (is_periodic(faces, axis)) continue;
+    const double half = 0.5 * model.acceleration[axis] / sound_speed_squared(model);
+    slope_[axis] = 2.0 * (is_compressible_ && std::abs(half) < 1.0 ? std::atanh(half) : half);
+  }
+}
 
 Box face_nodes(const Index3& size, int face) {
   const int axis = face / 2;
@@ -185,13 +294,8 @@ void hold_inlet_velocity(BoundarySpec& spec, const Decomposition& grid, const Wa
 void hold_start_values(BoundarySpec& spec, const Decomposition& grid, const Walls& walls,
                        const Field& fields, const Units& units, const Model& model) {
   hold_inlet_velocity(spec, grid, walls, fields, units);
-  for (int face = 0; face < 6; ++face) {
-    if (spec.faces[face] != Face::outlet || !spec.outlet_pressure.empty()) {
-      spec.held_pressure[face].reset();
-    } else if (!spec.held_pressure[face]) {
-      spec.held_pressure[face] = start_pressure({grid, walls, face}, fields, units, model);
-    }
-  }
+  hold_outlet_pressure(spec, grid, walls, fields, units, model);
+  spec.stream_speed = find_stream_speed(spec, grid, walls, units) * units.velocity();
 }
 
 }  // namespace enskog

@@ -85,7 +85,15 @@ Integrals integrate(const Lattice& lattice, StateView state) {
   std::vector<double> squared_curl(n);
   const std::vector<double> zeros(n);
 
-  enum Sum { nodes, mass, energy, enstrophy, velocity, sum_count = velocity + 3 };
+  enum Sum {
+    nodes,
+    mass,
+    energy,
+    enstrophy,
+    velocity,
+    squares = velocity + 3,
+    sum_count = squares + 3
+  };
   std::array<double, sum_count> sums{};
   for_each_row(own, [&](int y, int z) {
     window.move_to(y, z);
@@ -101,7 +109,10 @@ Integrals integrate(const Lattice& lattice, StateView state) {
       row[mass] += density[x];
       row[energy] += density[x] * ((u[0][x] * u[0][x]) + (u[1][x] * u[1][x]) + (u[2][x] * u[2][x]));
       row[enstrophy] += density[x] * squared_curl[x];
-      for (int a = 0; a < 3; ++a) row[velocity + a] += u[a][x];
+      for (int a = 0; a < 3; ++a) {
+        row[velocity + a] += u[a][x];
+        row[squares + a] += u[a][x] * u[a][x];
+      }
     }
     for (int k = 0; k < sum_count; ++k) sums[k] += row[k];
   });
@@ -112,6 +123,7 @@ Integrals integrate(const Lattice& lattice, StateView state) {
                    0.5 * sums[enstrophy] / count};
   for (int a = 0; a < 3; ++a) {
     result.mean_velocity[a] = sums[velocity + a] / static_cast<double>(grid.nodes());
+    result.velocity_squares[a] = sums[squares + a];
   }
   return result;
 }

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include "geometry/formula.hpp"
 #include "lattice/restrictor.hpp"
 #include "model/properties.hpp"
 #include "parallel/collective.hpp"
@@ -13,7 +14,7 @@ namespace enskog {
 namespace {
 
 /// The fields of a state that has not blown up lie strictly within these.
-struct SoundFields {
+struct FieldBounds {
   double least_density;
   double largest_density;
   double largest_squared_speed;
@@ -21,9 +22,26 @@ struct SoundFields {
 
 /// A density is near 1, or a material's in some unit: 1e12 is beyond all of them. No population is
 /// faster than sqrt(3), so a mean of positive ones is not either.
-constexpr SoundFields sound_flow{0.0, 1e12, 3.0};
+constexpr FieldBounds flow_bounds{0.0, 1e12, 3.0};
 /// A linear model has no scale. This one is beyond any unit, and its square still fits a double.
-constexpr SoundFields sound_linear{-1e100, 1e100, 1e200};
+constexpr FieldBounds linear_bounds{-1e100, 1e100, 1e200};
+
+/// The largest value among a rank's nodes.
+struct Extreme {
+  double value = std::numeric_limits<double>::lowest();
+  std::size_t node = 0;
+
+  void take(double other, std::size_t at) {
+    if (other > value) [[unlikely]] {
+      value = other;
+      node = at;
+    }
+  }
+  /// Collective.
+  [[nodiscard]] Peak peak(const Decomposition& grid) const {
+    return highest(grid.comm(), {value, as_point(grid.local().position(node))});
+  }
+};
 
 }  // namespace
 
@@ -56,15 +74,28 @@ void collide_nodes(const Lattice& lattice, StateView state, std::size_t first, s
   });
 }
 
+Peak highest(MPI_Comm comm, Peak own) {
+  struct {
+    double value;
+    int rank;
+  } best{own.value, rank_of(comm)};
+  MPI_Allreduce(MPI_IN_PLACE, &best, 1, MPI_DOUBLE_INT, MPI_MAXLOC, comm);
+  MPI_Bcast(own.point.data(), 3, MPI_DOUBLE, best.rank, comm);
+  return {best.value, own.point};
+}
+
 Health check_health(const Lattice& lattice, StateView state) {
   const Decomposition& grid = lattice.decomposition();
   const Box whole{{0, 0, 0}, grid.size()};
-  const SoundFields sound = is_linear(lattice.model()) ? sound_linear : sound_flow;
+  const FieldBounds bounds = is_linear(lattice.model()) ? linear_bounds : flow_bounds;
   constexpr auto nowhere = std::numeric_limits<std::int64_t>::max();
   std::int64_t non_finite = nowhere;
   std::int64_t blown_up = nowhere;
-  std::array<double, 2> found{};  // the density and the speed there
-  double fastest = 0.0;
+  std::array<double, 2> found{};    // the density and the speed there
+  std::array<double, 3> moments{};  // of the density less one
+  Extreme fastest{0.0};
+  Extreme densest;
+  Extreme lightest;
 
   const auto solid = lattice.solid();
   Restrictor restrict_run(lattice, state);
@@ -72,14 +103,20 @@ Health check_health(const Lattice& lattice, StateView state) {
   const std::array rows{fields[0].data(), fields[1].data(), fields[2].data(), fields[3].data()};
   for_each_run(state.nodes(), [&](std::size_t first, int n) {
     restrict_run(first, n, rows.data());
+    std::array<double, 3> run{};
     for (int x = 0; x < n && non_finite == nowhere; ++x) {
       if (!solid.empty() && solid[first + x] != 0) continue;
       const double density = fields[0][x];
       double squared = 0.0;
       for (int k = 1; k < max_fields; ++k) squared += fields[k][x] * fields[k][x];
-      if (density > sound.least_density && density < sound.largest_density &&
-          squared < sound.largest_squared_speed) {
-        fastest = std::max(fastest, squared);
+      if (density > bounds.least_density && density < bounds.largest_density &&
+          squared < bounds.largest_squared_speed) {
+        fastest.take(squared, first + x);
+        densest.take(density, first + x);
+        lightest.take(-density, first + x);
+        run[0] += 1.0;
+        run[1] += density - 1.0;
+        run[2] += (density - 1.0) * (density - 1.0);
         continue;
       }
       const Index3 at = grid.local().position(first + x);
@@ -89,6 +126,7 @@ Health check_health(const Lattice& lattice, StateView state) {
       blown_up = index;
       found = {density, std::sqrt(squared)};
     }
+    for (int k = 0; k < 3; ++k) moments[k] += run[k];
   });
 
   std::array firsts{non_finite, blown_up};
@@ -102,7 +140,16 @@ Health check_health(const Lattice& lattice, StateView state) {
     health.density = found[0];
     health.speed = found[1];
   }
-  health.mach = std::sqrt(maximum(grid.comm(), fastest) / sound_speed_squared(lattice.model()));
+  const Peak speed = fastest.peak(grid);
+  health.mach = std::sqrt(speed.value / sound_speed_squared(lattice.model()));
+  health.fastest_point = speed.point;
+  health.densest = densest.peak(grid);
+  health.lightest = lightest.peak(grid);
+  sum(grid.comm(), moments);
+  const double count = std::max(moments[0], 1.0);
+  const double excess = moments[1] / count;
+  health.mean_density = 1.0 + excess;
+  health.density_deviation = std::sqrt(std::max((moments[2] / count) - (excess * excess), 0.0));
   return health;
 }
 

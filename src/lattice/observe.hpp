@@ -18,6 +18,15 @@ void restrict_nodes(const Lattice& lattice, StateView state, std::size_t first, 
 void collide_nodes(const Lattice& lattice, StateView state, std::size_t first, std::size_t count,
                    Field& collided);
 
+/// The largest of some values, and where it is, in nodes of the whole grid.
+struct Peak {
+  double value = 0.0;
+  Vector3 point{};
+};
+
+/// The highest of the ranks' peaks. Collective.
+Peak highest(MPI_Comm comm, Peak own);
+
 struct Health {
   /// The first node of the grid, x fastest, whose fields are not finite.
   std::optional<Index3> non_finite;
@@ -31,6 +40,13 @@ struct Health {
   double speed = 0.0;
   /// The largest speed over the speed of sound, among the nodes that have not blown up.
   double mach = 0.0;
+  Vector3 fastest_point{};
+  /// The mean of the density among those nodes, and its standard deviation.
+  double mean_density = 1.0;
+  double density_deviation = 0.0;
+  /// Its extremes. The value of `lightest` is the density's negative.
+  Peak densest;
+  Peak lightest;
 };
 
 /// Costs about one step. Collective.
@@ -43,6 +59,7 @@ struct Integrals {
   double kinetic_energy = 0.0;  ///< the mean of rho |u|^2 / 2
   double enstrophy = 0.0;       ///< the mean of rho |curl u|^2 / 2
   Vector3 mean_velocity{};      ///< over all nodes, with solid ones as zero
+  Vector3 velocity_squares{};   ///< the sum of each component's square
 };
 
 /// The curl is from differences of sixth order, and of lower order next to walls and to faces that

@@ -117,6 +117,26 @@ TEST(Faces, AnOutletLetsSoundOutOfAStreamOfLowViscosity) {
             0.03);
 }
 
+// Friction at the walls makes the pressure fall along the duct, so a density that held beyond the
+// face would be higher on it.
+TEST(Faces, AnOutletThatLetsSoundOutHoldsItsPressureOnTheFace) {
+  const auto excess_on_face = [](OutletRule rule) {
+    Lattice lattice(plane(12, 4), {.collision = Collision::trt, .omega = 1.98}, {},
+                    {.faces = {Face::inlet, Face::outlet, Face::wall, Face::wall},
+                     .inlet_velocity = uniform({1e-4, 0.0, 0.0}),
+                     .outlet_rule = rule,
+                     .stream_speed = 0.2});
+    Field state = uniform_state(lattice);
+    lattice.advance(state, 20000);
+    const auto excess = [&](double x) {
+      return Probe(lattice, {x, 1.0, 0.0}).read(state).density - 1.0;
+    };
+    return (excess(11.0) / (excess(10.0) - excess(11.0))) - 0.5;  // in spacings of the slope
+  };
+  EXPECT_NEAR(excess_on_face(OutletRule::on_face), 0.0, 0.01);
+  EXPECT_NEAR(excess_on_face(OutletRule::beyond_face), 80.0, 1.0);
+}
+
 TEST(Faces, TwoOutletsHoldTheirPressureAtAnyViscosity) {
   EXPECT_GT(sound_left({.faces = {Face::outlet, Face::outlet}}), 0.9);
 }

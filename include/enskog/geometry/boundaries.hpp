@@ -40,6 +40,12 @@ enum class Face {
 /// In the order x-min, x-max, y-min, y-max, z-min, z-max. Faces of a missing axis are periodic.
 using Faces = std::array<Face, 6>;
 
+/// Where an outlet's pressure holds while the outlet lets sound leave.
+enum class OutletRule {
+  on_face,      ///< on the face, as the mean over time
+  beyond_face,  ///< 80 spacings beyond it: only for states that were stored under this rule
+};
+
 /// The conditions at a grid's faces and on its curved walls, in lattice units.
 ///
 /// Node j of the whole grid lies at position j, and time counts steps. The functions are the same
@@ -62,6 +68,11 @@ struct Boundaries {
   bool unsteady_inlet = false;
   bool unsteady_outlet = false;
   bool unsteady_wall = false;
+
+  OutletRule outlet_rule = OutletRule::on_face;
+  /// The speed of the steady stream that the inlets feed. The less friction has hold of that
+  /// stream, the more sound the outlets let leave. At 0 they hold their density at every step.
+  double stream_speed = 0.05;
 };
 
 }  // namespace enskog

@@ -56,9 +56,17 @@ struct Results {
   std::vector<double> force;
   /// About the point 0: one number in 2D, three in 3D.
   std::vector<double> torque;
-  /// Under a body force g: the viscosity times the mean velocity along g, over |g|.
+  /// By Darcy's law, under a body force or between two opposite outlets. Empty if the flow has no
+  /// walls, or is turbulent.
   std::optional<double> permeability;
   std::vector<Probe> probes;
+  /// The force over rho_0 U^2 A / 2, if the case gives the speed U and the area A.
+  std::vector<double> force_coefficient;
+  /// For each inlet and outlet, such as "x_min": the volume that leaves in a unit of time, at the
+  /// reference density.
+  std::vector<std::pair<std::string, double>> flow_rate;
+  /// The force on each face that is a wall.
+  std::vector<std::pair<std::string, std::vector<double>>> face_force;
 };
 
 /// Takes a Case from its inputs to a state, and runs it.

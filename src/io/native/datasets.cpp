@@ -10,10 +10,10 @@
 namespace enskog {
 namespace {
 
-/// (field - base) * unit for the fields `first` and on, with components last. Fields that the model
-/// lacks are zero.
+/// (field - base) * unit + offset for the fields `first` and on, with components last. Fields that
+/// the model lacks are zero.
 Dataset restricted(std::string name, const Layout& layout, const Lattice& lattice, StateView state,
-                   int first, double unit, double base = 0.0) {
+                   int first, double unit, double base = 0.0, double offset = -0.0) {
   const Box& box = lattice.decomposition().local();
   const auto produce = [=, &lattice](const Block& slab, std::span<double> buffer) {
     constexpr std::size_t piece = 8192;  // nodes whose fields stay in the cache
@@ -27,7 +27,7 @@ Dataset restricted(std::string name, const Layout& layout, const Lattice& lattic
       for (int c = 0; c < width; ++c) {
         const std::span<const double> values = fields[first + c];
         for (std::size_t i = 0; i < count; ++i)
-          buffer[((done + i) * width) + c] = (values[i] - base) * unit;
+          buffer[((done + i) * width) + c] = ((values[i] - base) * unit) + offset;
       }
     }
     return buffer;
@@ -92,9 +92,10 @@ std::vector<Dataset> field_datasets(const Lattice& lattice, StateView state, con
   std::vector<Dataset> datasets{
       restricted("density", layout_of(grid, "zyx"), lattice, state, 0, units.density)};
   if (lattice.field_count() > 1) {
-    // p = rho_0 c_s^2 (dx/dt)^2 (rho / rho_0 - 1)
+    // p = p_ambient + rho_0 c_s^2 (dx/dt)^2 (rho / rho_0 - 1)
     datasets.push_back(restricted("pressure", layout_of(grid, "zyx"), lattice, state, 0,
-                                  sound_speed_squared(lattice.model()) * units.pressure(), 1.0));
+                                  sound_speed_squared(lattice.model()) * units.pressure(), 1.0,
+                                  units.ambient_pressure));
     datasets.push_back(
         restricted("velocity", layout_of(grid, "zyxq", 3), lattice, state, 1, units.velocity()));
   }

@@ -17,6 +17,7 @@ Units units_in(const Header& header) {
   };
   Units units{.dx = positive("dx"), .dt = positive("dt")};
   if (header.has("reference_density")) units.density = positive("reference_density");
+  if (header.has("ambient_pressure")) units.ambient_pressure = header.number("ambient_pressure");
   if (header.has("origin"))
     std::copy_n(header.numbers("origin", 3).begin(), 3, units.origin.begin());
   if (!std::isfinite(units.origin[0] + units.origin[1] + units.origin[2])) {
@@ -26,6 +27,11 @@ Units units_in(const Header& header) {
 }
 
 }  // namespace
+
+void need_format(Attributes& attributes, std::int64_t version) {
+  auto& present = std::get<std::int64_t>(attributes["format_version"]);
+  present = std::max(present, version);
+}
 
 Attributes attributes_of(const Metadata& metadata, const std::string& content) {
   const Model& model = metadata.model;
@@ -50,7 +56,11 @@ Attributes attributes_of(const Metadata& metadata, const std::string& content) {
                         {"smagorinsky", Numbers{model.smagorinsky}},
                         {"step", metadata.step}};
   if (model.collision == Collision::cumulant || model.smagorinsky != 0.0 || units.density != 1.0) {
-    attributes["format_version"] = second_format;
+    need_format(attributes, second_format);
+  }
+  if (units.ambient_pressure != 0.0) {
+    attributes["ambient_pressure"] = Numbers{units.ambient_pressure};
+    need_format(attributes, third_format);
   }
   return attributes;
 }
@@ -60,10 +70,10 @@ bool written_by_enskog(const Header& header) { return header.has("enskog_version
 Metadata metadata_of(const Header& header) {
   constexpr std::int64_t largest = std::uint64_t{1} << 53U;
   const std::int64_t version = header.integer("format_version", 1, largest);
-  if (version > second_format) {
+  if (version > third_format) {
     throw input_error(
         "{} has format_version {}, but Enskog {} reads versions up to {}: use a newer Enskog",
-        header.file.string(), version, ENSKOG_VERSION, second_format);
+        header.file.string(), version, ENSKOG_VERSION, third_format);
   }
   verify_attributes(header);
 

@@ -10,9 +10,14 @@ namespace enskog {
 
 /// A file has the lowest version that can hold it. Version 2 adds faces, surfaces, the cumulant
 /// collision, the subgrid model and the reference density, which a reader of version 1 would
-/// ignore.
+/// ignore. Version 3 adds the ambient pressure, outlets that are hydrostatic or yield to sound, and
+/// a mesh that holds the fluid.
 inline constexpr std::int64_t first_format = 1;
 inline constexpr std::int64_t second_format = 2;
+inline constexpr std::int64_t third_format = 3;
+
+/// Raises the version among a file's attributes to this one, unless it is higher.
+void need_format(Attributes& attributes, std::int64_t version);
 
 /// The root attributes of every file. `content` is state, fields, coefficients or export.
 Attributes attributes_of(const Metadata& metadata, const std::string& content);

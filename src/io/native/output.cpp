@@ -3,11 +3,13 @@
 #include <numeric>
 #include <utility>
 
+#include "geometry/faces.hpp"
 #include "io/file/on_root.hpp"
 #include "io/native/datasets.hpp"
 #include "io/native/format.hpp"
 #include "io/native/stored_boundaries.hpp"
 #include "io/native/tables.hpp"
+#include "lattice/boundary/outlet.hpp"
 
 namespace enskog {
 namespace {
@@ -43,6 +45,10 @@ FileOfFields file_of_fields(const std::filesystem::path& path, const std::string
 
   boundaries.faces = lattice.faces();
   store_boundary_spec(grid.comm(), boundaries, datasets, file.attributes);
+  if (boundaries.outlet_rule == OutletRule::on_face && has_face(boundaries.faces, Face::outlet) &&
+      outlet_depth(lattice.boundaries(), NodeRules(lattice.model())) > 0.0) {
+    need_format(file.attributes, third_format);
+  }
   if (!boundaries.has_surface()) return file;
   if (std::optional<Dataset> plain = plain_solid_dataset(lattice)) datasets.push_back(*plain);
   return file;

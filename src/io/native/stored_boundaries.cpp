@@ -76,11 +76,18 @@ std::vector<std::optional<Vector3>> read_held_velocity(ArrayFile& file, const st
 void store_boundary_spec(MPI_Comm comm, const BoundarySpec& spec, std::vector<Dataset>& datasets,
                          Attributes& attributes) {
   if (spec.is_periodic_box()) return;
-  attributes["format_version"] = second_format;
+  need_format(attributes, second_format);
   for_each_formula(spec, [&](const std::string& key, const std::string& formula) {
     if (!formula.empty()) attributes[key] = formula;
   });
+  if (has_face(spec.faces, Face::outlet) && spec.outlet_rule == OutletRule::on_face) {
+    attributes["stream_speed"] = Numbers{spec.stream_speed};
+  }
   for (int face = 0; face < 6; ++face) {
+    if (const std::optional<Vector3>& centre = spec.held_centre[face]) {
+      attributes[held_key(face, "centre")] = Numbers(centre->begin(), centre->end());
+      need_format(attributes, third_format);
+    }
     attributes[std::string(face_names[face])] = std::string(name(spec.faces[face]));
     if (const std::optional<double>& pressure = spec.held_pressure[face]) {
       attributes[held_key(face, "pressure")] = Numbers{*pressure};
@@ -116,9 +123,17 @@ BoundarySpec read_boundary_spec(MPI_Comm comm, const std::filesystem::path& file
       const std::string velocity = "/" + held_key(face, "velocity");
       if (header.has(kind)) spec.faces[face] = header.choice<Face>(kind);
       if (header.has(pressure)) spec.held_pressure[face] = header.number(pressure);
+      if (const std::string centre = held_key(face, "centre"); header.has(centre)) {
+        std::copy_n(header.numbers(centre, 3).begin(), 3, spec.held_centre[face].emplace().begin());
+      }
       if (promises(*arrays, velocity)) {
         spec.held_velocity[face] = read_held_velocity(*arrays, velocity);
       }
+    }
+    if (header.has("stream_speed")) {
+      spec.stream_speed = header.number("stream_speed");
+    } else if (has_face(spec.faces, Face::outlet)) {
+      spec.outlet_rule = OutletRule::beyond_face;
     }
     if (promises(*arrays, "/surface_triangles")) spec.mesh = read_stored_mesh(*arrays);
   });

@@ -1,6 +1,7 @@
 enskog_layer(
   boundary
   SOURCES face_exchange.cpp
+          face_loads.cpp
           forces.cpp
           inflow.cpp
           link_finder.cpp

@@ -4,12 +4,12 @@
 #include <cmath>
 
 #include "base/indexing.hpp"
-#include "lattice/row_ops.hpp"
+#include "lattice/boundary/exact_sums.hpp"
 #include "parallel/collective.hpp"
 
 namespace enskog {
 
-/// Adds forces and their torques in fixed point, so that the order of the terms does not matter.
+/// Adds forces and their torques.
 class Forces::Sum {
  public:
   explicit Sum(const Vector3& centre) : centre_(centre) {}
@@ -18,46 +18,20 @@ class Forces::Sum {
     for (int a = 0; a < 3; ++a) {
       const int b = (a + 1) % 3;
       const int c = (a + 2) % 3;
-      add(a, force[a]);
-      add(3 + a, ((point[b] - centre_[b]) * force[c]) - ((point[c] - centre_[c]) * force[b]));
+      sums_.add(a, force[a]);
+      sums_.add(3 + a, ((point[b] - centre_[b]) * force[c]) - ((point[c] - centre_[c]) * force[b]));
     }
   }
 
   /// Collective.
   Load total(MPI_Comm comm) {
-    MPI_Allreduce(MPI_IN_PLACE, digits_.data(), static_cast<int>(digits_.size()), MPI_INT64_T,
-                  MPI_SUM, comm);
-    Load load;
-    for (int k = 0; k < 6; ++k) {
-      double value = digits_.back() == 0 ? 0.0 : NAN;
-      for (int place = places - 1; place >= 0; --place) {
-        value = (value / base) + static_cast<double>(digits_[(k * places) + place]);
-      }
-      (k < 3 ? load.force[k] : load.torque[k - 3]) = value;
-    }
-    return load;
+    const auto sums = sums_.totals(comm);
+    return {{sums[0], sums[1], sums[2]}, {sums[3], sums[4], sums[5]}};
   }
 
  private:
-  /// Three places resolve 1e-18, and leave room in 64 bits for 2^33 terms.
-  static constexpr int places = 3;
-  static constexpr double base = 0x1p30;
-
-  void add(int k, double value) {
-    if (!(std::abs(value) < base)) {
-      ++digits_.back();
-      return;
-    }
-    for (int place = 0; place < places; ++place) {
-      const auto digit = static_cast<std::int64_t>(value);
-      digits_[(k * places) + place] += digit;
-      value = (value - static_cast<double>(digit)) * base;
-    }
-  }
-
   Vector3 centre_;
-  /// The last entry counts the terms of a run that has blown up.
-  std::array<std::int64_t, (6 * places) + 1> digits_{};
+  ExactSums<6> sums_;
 };
 
 Forces::Forces(const Lattice& lattice, const Region& region) : lattice_(&lattice) {
@@ -121,27 +95,20 @@ void Forces::add_plain_nodes(const StateView& state, Sum& sum) const {
 }
 
 void Forces::add_contacts(const StateView& state, Sum& sum) const {
-  const Engine& engine = lattice_->engine();
-  const Stencil& stencil = stencil_of(engine.model.lattice);
-  const std::vector<double> w = weights(engine.model);
+  const Stencil& stencil = stencil_of(lattice_->model().lattice);
+  const std::vector<double> w = weights(lattice_->model());
   const double time = static_cast<double>(lattice_->time());
-  Field collided(stencil.q, run_length);
-  RowCursor rows(collided);
   auto contact = contacts_.begin();
-  for_each_run(contact_nodes_.size(), [&](std::size_t first, int n) {
-    for (int i = 0; i < stencil.q; ++i) {
-      for (int k = 0; k < n; ++k) collided[i][k] = state.at(i, contact_nodes_[first + k]);
-    }
-    engine.kernels.collide(engine.rules, rows.at(0), n, nullptr);  // swaps opposite directions
-    for (; contact != contacts_.end() && contact->gathered < first + n; ++contact) {
+  for_each_collided(*lattice_, state, contact_nodes_, [&](std::size_t k, const CollidedNode& f) {
+    for (; contact != contacts_.end() && contact->gathered == k; ++contact) {
       const int back = stencil.opposite(contact->direction);
       const double returned = state.at(back, contact_nodes_[contact->gathered]);
-      const double sent = contact->reflects ? returned : collided[back][contact->gathered - first];
+      const double sent = contact->reflects ? returned : f.leaving(contact->direction);
       const Vector3 u = contact->velocity.at(contact->point, time);
       // Where a body touches a face, the pressure across that face acts on the face.
       double on_face = 0.0;
       for (int i = 0; i < stencil.q && contact->through_faces != Index3{}; ++i) {
-        on_face += 2.0 * w[back] * (collided[i][contact->gathered - first] - w[i]);
+        on_face += 2.0 * w[back] * (f.leaving(stencil.opposite(i)) - w[i]);
       }
       Vector3 force{};
       for (int a = 0; a < stencil.dimension; ++a) {

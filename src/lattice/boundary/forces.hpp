@@ -6,9 +6,48 @@
 
 #include "enskog/lattice/lattice.hpp"
 #include "lattice/boundary/link_finder.hpp"
+#include "lattice/row_ops.hpp"
 #include "lattice/state_view.hpp"
 
 namespace enskog {
+
+/// One node's populations after the collision of the coming step.
+class CollidedNode {
+ public:
+  CollidedNode(const Stencil& stencil, const Field& swapped, std::size_t node)
+      : stencil_(&stencil), swapped_(&swapped), node_(node) {}
+
+  [[nodiscard]] double leaving(int direction) const {
+    return (*swapped_)[stencil_->opposite(direction)][node_];
+  }
+  [[nodiscard]] double density() const {
+    double sum = 0.0;
+    for (int i = 0; i < stencil_->q; ++i) sum += (*swapped_)[i][node_];
+    return sum;
+  }
+
+ private:
+  const Stencil* stencil_;
+  const Field* swapped_;
+  std::size_t node_;
+};
+
+/// Calls visit(k, CollidedNode) for each nodes[k] of a state.
+template <class Visit>
+void for_each_collided(const Lattice& lattice, const StateView& state,
+                       std::span<const std::size_t> nodes, Visit visit) {
+  const Engine& engine = lattice.engine();
+  const Stencil& stencil = stencil_of(engine.model.lattice);
+  Field collided(stencil.q, run_length);
+  RowCursor rows(collided);
+  for_each_run(nodes.size(), [&](std::size_t first, int n) {
+    for (int i = 0; i < stencil.q; ++i) {
+      for (int k = 0; k < n; ++k) collided[i][k] = state.at(i, nodes[first + k]);
+    }
+    engine.kernels.collide(engine.rules, rows.at(0), n, nullptr);
+    for (int k = 0; k < n; ++k) visit(first + k, CollidedNode(stencil, collided, k));
+  });
+}
 
 /// In lattice units. In 2D the torque has only a z component.
 struct Load {

@@ -86,16 +86,19 @@ double net_inflow(const Lattice& lattice, const std::vector<MovingLink>& links, 
   return std::abs(sums[0]) > sums[1] ? sums[0] : 0.0;
 }
 
-}  // namespace
+/// Collective.
+bool has_moving_boundary(const Lattice& lattice) {
+  return lattice.boundaries().inlet_velocity || lattice.boundaries().wall_velocity ||
+         any(lattice.decomposition().comm(), !lattice.walls().moving.empty());
+}
 
-void check_inflow(const Lattice& lattice) {
-  const Decomposition& grid = lattice.decomposition();
-  const Boundaries& boundaries = lattice.boundaries();
-  const bool moves = boundaries.inlet_velocity || boundaries.wall_velocity ||
-                     any(grid.comm(), !lattice.walls().moving.empty());
-  if (!moves) return;
+struct MovingLinksAndExits {
+  std::vector<MovingLink> links;
+  std::vector<Index3> exits;  ///< the nodes at outlets and open faces
+};
 
-  LinkFinder finder(grid, lattice.model(), lattice.walls(), boundaries);
+/// Collective.
+MovingLinksAndExits find_moving_links(const Decomposition& grid, LinkFinder& finder) {
   std::vector<MovingLink> links;
   std::vector<Index3> exits;
   agree(grid.comm(), [&] {
@@ -111,6 +114,37 @@ void check_inflow(const Lattice& lattice) {
       }
     });
   });
+  return {std::move(links), std::move(exits)};
+}
+
+}  // namespace
+
+BoundarySpeeds boundary_speeds(const Lattice& lattice, std::span<const double> times) {
+  if (!has_moving_boundary(lattice)) return {};
+  const Decomposition& grid = lattice.decomposition();
+  LinkFinder finder(grid, lattice.model(), lattice.walls(), lattice.boundaries());
+  BoundarySpeeds speeds;
+  for (const MovingLink& link : find_moving_links(grid, finder).links) {
+    Peak& peak = link.kind == Link::Kind::inlet ? speeds.inlet : speeds.wall;
+    try {
+      for (const double time : link.velocity.unsteady != nullptr ? times : times.first(1)) {
+        const Vector3 u = link.velocity.at(link.point, time);
+        const double speed = std::hypot(u[0], u[1], u[2]);
+        if (speed > peak.value) peak = {speed, link.point};
+      }
+    } catch (const std::exception&) {
+      continue;  // the run reports the failure if it gets that far
+    }
+  }
+  return {highest(grid.comm(), speeds.inlet), highest(grid.comm(), speeds.wall)};
+}
+
+void check_inflow(const Lattice& lattice) {
+  if (!has_moving_boundary(lattice)) return;
+  const Decomposition& grid = lattice.decomposition();
+  const Boundaries& boundaries = lattice.boundaries();
+  LinkFinder finder(grid, lattice.model(), lattice.walls(), boundaries);
+  auto [links, exits] = find_moving_links(grid, finder);
   const bool has_exit =
       has_face(boundaries.faces, Face::outlet) || has_face(boundaries.faces, Face::open);
   if (has_exit) {

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "enskog/lattice/lattice.hpp"
+#include <span>
+
+#include "lattice/observe.hpp"
 
 namespace enskog {
 
@@ -8,5 +10,14 @@ namespace enskog {
 /// an open face, or take one out of it: the density there would never settle. A flow that changes
 /// its sign in time is allowed. Collective.
 void check_inflow(const Lattice& lattice);
+
+/// The largest speeds that the boundaries prescribe at any of some times.
+struct BoundarySpeeds {
+  Peak inlet;
+  Peak wall;
+};
+
+/// It passes over the times from the first one on at which a function fails. Collective.
+BoundarySpeeds boundary_speeds(const Lattice& lattice, std::span<const double> times);
 
 }  // namespace enskog

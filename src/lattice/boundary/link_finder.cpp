@@ -22,13 +22,22 @@ const std::vector<Link>& LinkFinder::in_row(int y, int z) {
   const bool only_ends =
       !map_.any() && !map_.is_outside({0, y - 1, z - 1}) && !map_.is_outside({0, y + 1, z + 1});
   for (int x = 0; x < length; x += only_ends ? std::max(length - 1, 1) : 1) {
-    const Index3 node{x, y, z};
-    if (map_.is_solid(node)) continue;
-    for (int i = 1; i < stencil_->q; ++i) {
-      if (!map_.is_fluid(node + stencil_->c[i])) links_.push_back(describe(node, i));
-    }
+    add_links({x, y, z});
   }
   return links_;
+}
+
+const std::vector<Link>& LinkFinder::at_node(const Index3& node) {
+  links_.clear();
+  add_links(node);
+  return links_;
+}
+
+void LinkFinder::add_links(const Index3& node) {
+  if (map_.is_solid(node)) return;
+  for (int i = 1; i < stencil_->q; ++i) {
+    if (!map_.is_fluid(node + stencil_->c[i])) links_.push_back(describe(node, i));
+  }
 }
 
 Link LinkFinder::describe(const Index3& node, int direction) const {

@@ -57,6 +57,8 @@ class LinkFinder {
 
   /// The links of row (y, z), ordered by x and then by direction, until the next call.
   const std::vector<Link>& in_row(int y, int z);
+  /// The same for one node.
+  const std::vector<Link>& at_node(const Index3& node);
 
   /// Whether a population follows the link's own from a fluid node or a face. Not so in a gap that
   /// is one node wide.
@@ -68,6 +70,7 @@ class LinkFinder {
   [[nodiscard]] const WallMap& map() const { return map_; }
 
  private:
+  void add_links(const Index3& node);
   [[nodiscard]] Link describe(const Index3& node, int direction) const;
   [[nodiscard]] std::optional<double> surface_fraction(const Link& link) const;
   [[nodiscard]] Vector3 point_along(const Index3& node, const Index3& step, double fraction) const;

@@ -18,13 +18,24 @@
 // 2002),
 //
 //   slip:      f_-i(x, t + 1) = f*_j(s),    where j is -i mirrored in the face
-//   outlet:    f_-i(x, t + 1) = f*_-i(s) + w_i (rho_o - rho(s)) / (1/2 + depth),
+//   outlet:    f_-i(x, t + 1) = f*_-i(s) + 2 w_i (rho_o - rho(s)) + w_i e.
 //
-// where rho_o holds at some depth beyond the face: see outlet_depth() in links.cpp.
+// With e = 0 the outlet reflects all sound. Where it must let sound leave, the density on the face
+// departs from rho_o by e / 2, and e follows from the wave W that runs inwards at x:
+//
+//   e / 2 = -(d / c_s) (W(t + 1) - W(t)),    W = rho - n.j / c_s,
+//
+// with the outward normal n and the momentum j. Sound that is shorter than 4 pi d leaves, and the
+// depth d is that of outlet_depth(). Summed over time the differences of W cancel, so the mean
+// density on the face is rho_o at any depth, and a steady flow does not depend on it.
+//
+// OutletRule::beyond_face has e = 0, and 1 / (1/2 + d) in place of the factor 2.
 //
 // The weights of the populations add up to one in each rule, so all hold for f - w as well.
 
+#include <bit>
 #include <cmath>
+#include <numeric>
 #include <type_traits>
 
 #include "lattice/boundary/link_finder.hpp"
@@ -94,6 +105,22 @@ void BoundaryLinks::for_each_bounce(std::size_t row, Real* const* f, Copy copy) 
   for (const Bounce& bounce : bounces) copy(f[bounce.direction] + bounce.x, value++, 1);
 }
 
+// A collision has swapped the opposite populations, and has added the force to the momentum.
+template <class Real>
+double BoundaryLinks::wave_at(const Yielding& node, Real* const* f, bool collided) const {
+  double mass = 0.0;
+  double outwards = 0.0;
+  for (int i = 0; i < stencil_->q; ++i) {
+    mass += f[i][node.x];
+    outwards += along_link(stencil_->c[i], node.normal) * f[i][node.x];
+  }
+  if (!collided) return mass - outwards;
+  const double density = std::is_same_v<Real, float> ? 1.0 + mass : mass;
+  const double pull =
+      std::inner_product(node.normal.begin(), node.normal.end(), rules_.acceleration.begin(), 0.0);
+  return mass + outwards + (rules_.compressible ? density * pull : pull);
+}
+
 template <class Real>
 void BoundaryLinks::keep(std::size_t row, Real* const* f, std::int64_t time) {
   double* const returning = returning_.data();
@@ -137,9 +164,13 @@ void BoundaryLinks::keep(std::size_t row, Real* const* f, std::int64_t time) {
     slots[outlet.slot] =
         storable<Real>(slots[outlet.slot] + (outlet.gain * (given - density.at(outlet.x))));
   }
+  for (const Yielding& node : yielding_.in_row(row)) {
+    waves_[&node - yielding_.data()] = wave_at(node, f, true);
+  }
 }
 
-// Curved links come last, because the population behind one may have come through a face.
+// Curved links follow the faces, because the population behind one may have come through a face.
+// The wave at an outlet needs all of its node's populations.
 template <class Real>
 void BoundaryLinks::give_back(std::size_t row, Real* const* f, std::int64_t time) {
   for_each_bounce(row, f, [](Real* populations, const double* values, int count) {
@@ -153,6 +184,14 @@ void BoundaryLinks::give_back(std::size_t row, Real* const* f, std::int64_t time
     if (link.behind == 0.0) continue;
     const double value = returning_[link.bounce] + (link.behind * f[link.into_wall][link.x]);
     f[link.out_of_wall][link.x] = static_cast<Real>(storable<Real>(value));
+  }
+  for (const Yielding& node : yielding_.in_row(row)) {
+    const double amount = node.gain * (wave_at(node, f, false) - waves_[&node - yielding_.data()]);
+    for (std::uint32_t rest = node.directions; rest != 0; rest &= rest - 1) {
+      const int i = std::countr_zero(rest);
+      const double value = f[i][node.x] + (rules_.weight[stencil_->shell(i)] * amount);
+      f[i][node.x] = static_cast<Real>(storable<Real>(value));
+    }
   }
 }
 

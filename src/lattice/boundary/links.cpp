@@ -41,6 +41,8 @@ BoundaryLinks::BoundaryLinks(const Decomposition& grid, const Model& model, cons
   if (!finder.any()) return;
 
   const Box own{{0, 0, 0}, grid.local().extent};
+  const double depth =
+      boundaries.outlet_rule == OutletRule::on_face ? outlet_depth(boundaries, rules_) : 0.0;
   std::vector<FaceExchange::Value> wanted;
   std::vector<std::pair<Index3, int>> wanted_by;  // the node, and the direction that it gets
   agree(grid.comm(), [&] {
@@ -52,7 +54,13 @@ BoundaryLinks::BoundaryLinks(const Decomposition& grid, const Model& model, cons
       const std::size_t row = linked_.size();
       linked_.push_back(0);
       std::vector<Link> bouncing;
-      for (const Link& link : finder.in_row(y, z)) {
+      const std::vector<Link>& links = finder.in_row(y, z);
+      for (auto first = links.begin(); depth > 0.0 && first != links.end();) {
+        const auto end = std::find_if(first, links.end(),
+                                      [&](const Link& link) { return link.node != first->node; });
+        add_yielding(row, {std::exchange(first, end), end}, depth);
+      }
+      for (const Link& link : links) {
         if (link.kind == Link::Kind::open) continue;
         linked_[row] = 1;
         if (link.kind == Link::Kind::slip || link.kind == Link::Kind::outlet) {
@@ -65,6 +73,7 @@ BoundaryLinks::BoundaryLinks(const Decomposition& grid, const Model& model, cons
       add_bounces(row, bouncing, finder);
     });
     returning_.resize(bounces_.size());
+    waves_.resize(yielding_.size());
   });
 
   if (!has_face(boundaries.faces, Face::slip) && !has_face(boundaries.faces, Face::outlet)) return;
@@ -140,7 +149,9 @@ void BoundaryLinks::add_sources(const Decomposition& grid,
     return std::tie(a.node[2], a.node[1], a.node[0], a.outlet) <
            std::tie(b.node[2], b.node[1], b.node[0], b.outlet);
   });
-  const double depth = outlet_depth(*boundaries_, rules_);
+  const double depth = boundaries_->outlet_rule == OutletRule::beyond_face
+                           ? outlet_depth(*boundaries_, rules_)
+                           : 0.0;
   for (const FaceExchange::Value& value : values) {
     const std::size_t row = row_of(grid, value.node);
     linked_[row] = 1;
@@ -160,6 +171,28 @@ void BoundaryLinks::add_sources(const Decomposition& grid,
     const double gain = rules_.weight[stencil_->shell(value.direction)] / (0.5 + depth);
     pressures_.add(row, {value.node[0], value.slot, gain, density, point});
   }
+}
+
+// The amount e that the populations get changes the wave too, so the rule is solved for it.
+void BoundaryLinks::add_yielding(std::size_t row, std::span<const Link> links, double depth) {
+  Yielding node{links.front().node[0], 0, {}, 0.0};
+  for (const Link& link : links) {
+    if (link.kind != Link::Kind::outlet) continue;
+    node.directions |= 1U << static_cast<unsigned>(stencil_->opposite(link.direction));
+    for (int axis = 0; axis < 3; ++axis) node.normal[axis] += link.through_outlet[axis];
+  }
+  const double slowness = std::sqrt(rules_.linear);
+  const double length = std::hypot(node.normal[0], node.normal[1], node.normal[2]);
+  if (length == 0.0) return;
+  for (double& component : node.normal) component *= slowness / length;
+  double response = 0.0;
+  for (const Link& link : links) {
+    if (link.kind != Link::Kind::outlet) continue;
+    response += rules_.weight[stencil_->shell(link.direction)] *
+                (1.0 + along_link(stencil_->c[link.direction], node.normal));
+  }
+  node.gain = -1.0 / (response + (0.5 / (depth * slowness)));
+  yielding_.add(row, node);
 }
 
 void BoundaryLinks::throw_if_failed(MPI_Comm comm) {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <exception>
+#include <span>
 #include <vector>
 
 #include "enskog/geometry/boundaries.hpp"
@@ -120,6 +121,14 @@ class BoundaryLinks {
     Vector3 point;
   };
 
+  /// A node at which an outlet yields to sound. Its wave waits in `waves_`, at the same index.
+  struct Yielding {
+    int x;
+    std::uint32_t directions;  ///< one bit for each population that comes through the outlet
+    Vector3 normal;            ///< outward, and over the speed of sound
+    double gain;               ///< what they get per unit of their weight and of the wave's change
+  };
+
   /// `links` are in the order of their nodes.
   void add_bounces(std::size_t row, const std::vector<Link>& links, const LinkFinder& finder);
   void add_wall_rule(std::size_t row, const Link& link, std::size_t bounce,
@@ -129,6 +138,11 @@ class BoundaryLinks {
   template <class Real, class Copy>
   void for_each_bounce(std::size_t row, Real* const* f, Copy copy);
   void add_sources(const Decomposition& grid, std::vector<FaceExchange::Value> values);
+  /// `links` are one node's.
+  void add_yielding(std::size_t row, std::span<const Link> links, double depth);
+  /// The sound wave that runs inwards at a node, less a constant.
+  template <class Real>
+  [[nodiscard]] double wave_at(const Yielding& node, Real* const* f, bool collided) const;
 
   const Stencil* stencil_;
   const Boundaries* boundaries_;
@@ -143,6 +157,8 @@ class BoundaryLinks {
   RowTable<Passed> sources_;
   RowTable<Pressure> pressures_;
   RowTable<Passed> targets_;
+  RowTable<Yielding> yielding_;
+  std::vector<double> waves_;
   FaceExchange exchange_;
   std::exception_ptr failure_;
 };

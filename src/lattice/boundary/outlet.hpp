@@ -1,23 +1,24 @@
 #pragma once
 
+#include <algorithm>
+
 #include "enskog/geometry/boundaries.hpp"
 #include "model/node_rules.hpp"
 
 namespace enskog {
 
-/// How many spacings beyond an outlet its density holds. At 0 the outlet reflects all sound. A
-/// depth lets shorter waves out, but the pressure on the face then departs from the given one by
-/// its gradient times that depth, so a flow that a pressure or a force drives gets none. The grid's
-/// size must not enter, because lifting steps windows of the grid.
+/// The depth d of the outlets' rule in link_rules.cpp, in spacings.
 inline double outlet_depth(const Boundaries& boundaries, const NodeRules& rules) {
-  // Above this omega (a viscosity of 0.002), a wake feeds the standing sound between the inlet and
-  // the outlet faster than friction damps it.
-  constexpr double least_omega = 1.976;
-  // Depths from 30 to 140 all silenced the wakes of cylinders at Re 10,000.
-  constexpr double depth = 80.0;
-  const bool absorbs = boundaries.inlet_velocity && !boundaries.unsteady_outlet && !rules.forced &&
-                       rules.omega > least_omega;
-  return absorbs ? depth : 0.0;
+  if (!boundaries.inlet_velocity || boundaries.unsteady_outlet || !rules.has_momentum) return 0.0;
+  if (boundaries.outlet_rule == OutletRule::beyond_face) {
+    // States that were stored under this rule need these very numbers.
+    return !rules.forced && rules.omega > 1.976 ? 80.0 : 0.0;
+  }
+  // Friction damps the standing sound between an inlet and an outlet up to a Reynolds number of
+  // about 30 on one spacing. Beyond it a wake feeds the sound, and depths from 30 to 140 all
+  // silence it. So the depth rises from 0 at a Reynolds number of 20 to 140 at one of 60.
+  const double viscosity = ((1.0 / rules.omega) - 0.5) / rules.linear;
+  return std::clamp(3.5 * ((boundaries.stream_speed / viscosity) - 20.0), 0.0, 140.0);
 }
 
 }  // namespace enskog

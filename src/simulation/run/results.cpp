@@ -90,10 +90,11 @@ Results ResultMeter::measure(const RunState& state) const {
   }
   for (std::size_t i = 0; i < probes_.size(); ++i) {
     const ProbeReading reading = probes_[i].read(state.view());
-    results.probes.push_back(
-        {in_units(positions_[i], 0, d, 1.0),
-         axes > 0 ? reading.pressure * units.pressure() : reading.density * units.density,
-         in_units(reading.velocity, 0, axes, units.velocity())});
+    results.probes.push_back({in_units(positions_[i], 0, d, 1.0),
+                              axes > 0
+                                  ? units.ambient_pressure + (reading.pressure * units.pressure())
+                                  : reading.density * units.density,
+                              in_units(reading.velocity, 0, axes, units.velocity())});
   }
   return results;
 }

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "geometry/faces.hpp"
-#include "lattice/boundary/outlet.hpp"
 #include "model/properties.hpp"
 #include "parallel/collective.hpp"
 #include "prepare/divergence.hpp"
@@ -103,13 +102,6 @@ double largest_mach(const Lattice& lattice, const Field& fields) {
 }
 
 void examine_walls(const Lattice& lattice, Journal& journal) {
-  const double depth = outlet_depth(lattice.boundaries(), NodeRules(lattice.model()));
-  if (depth > 0.0 && has_face(lattice.faces(), Face::outlet)) {
-    journal.note(
-        "outlet: at so low a viscosity its pressure holds {} spacings beyond the face, which lets "
-        "sound leave",
-        depth);
-  }
   const double fraction = solid_fraction(lattice.decomposition(), lattice.walls());
   journal.set("solid_fraction", fraction);
   if (fraction == 0.0) return;

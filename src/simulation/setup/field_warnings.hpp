@@ -11,8 +11,7 @@ namespace enskog {
 /// Warns, the first time only, that the flow is too fast for the lattice.
 void warn_of_mach(double mach, const Model& model, const Units& units, Journal& journal);
 
-/// Notes the solid fraction and an outlet that lets sound leave, and warns if no fluid can follow
-/// the force.
+/// Notes the solid fraction, and warns if no fluid can follow the force.
 void examine_walls(const Lattice& lattice, Journal& journal);
 
 /// Warns of an inlet at rest, of a jump across a periodic face, and of a velocity with divergence.

@@ -112,6 +112,7 @@ PreparedFields prepare_fields(const InitialData& data, const LiftOptions& liftin
   Flow flow{domain.grid,       coarse.model,           coarse.units, std::move(domain.walls),
             std::move(fields), data.boundaries().faces};
   BoundarySpec boundaries = data.boundaries();
+  boundaries.outlet_rule = OutletRule::on_face;
   hold_inlet_arrays(boundaries, description, flow.grid, flow.walls, coarse.units);
   Metadata metadata = refined_metadata(description, coarse);
   if (factor > 1) {
