@@ -7,6 +7,7 @@ enskog_layer(
           link_weights.cpp
           mei_iteration.cpp
           momentum.cpp
+          noise.cpp
           outflow.cpp
           periodicity.cpp
           pockets.cpp
@@ -15,3 +16,4 @@ enskog_layer(
           refine.cpp
           resample.cpp
           uncovered.cpp)
+target_compile_options(enskog_prepare PRIVATE -fopenmp-simd)

@@ -67,4 +67,27 @@ bool FluidDomain::is_at_rest(const Field& fields) const {
   return !any(grid().comm(), moves);
 }
 
+void fill_outside(const Decomposition& grid, const Faces& faces, int width, double value,
+                  PaddedField& field) {
+  const Box& own = grid.local();
+  Box padded{{0, 0, 0}, own.extent};
+  for (int axis = 0; axis < grid.dimension(); ++axis) {
+    padded.offset[axis] = -width;
+    padded.extent[axis] += 2 * width;
+  }
+  for (int axis = 0; axis < grid.dimension(); ++axis) {
+    if (is_periodic(faces, axis)) continue;
+    Box below = padded;
+    Box above = padded;
+    below.extent[axis] = width - own.offset[axis];
+    above.offset[axis] = grid.size()[axis] - own.offset[axis];
+    above.extent[axis] = own.extent[axis] + width - above.offset[axis];
+    for (const Box& outside : {below, above}) {
+      for (int k = 0; k < field.components() && outside.extent[axis] > 0; ++k) {
+        for_each_position(outside, [&](const Index3& at) { *field.at(k, at) = value; });
+      }
+    }
+  }
+}
+
 }  // namespace enskog

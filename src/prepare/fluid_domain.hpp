@@ -64,6 +64,10 @@ class FluidDomain {
   bool is_unbounded_;
 };
 
+/// Gives that value to the part of a halo that lies beyond a face that is not periodic.
+void fill_outside(const Decomposition& grid, const Faces& faces, int width, double value,
+                  PaddedField& field);
+
 /// The norm of a sum of terms counts as zero below this share of the terms' own norm.
 inline constexpr double rounding_share = 1e-13;
 
