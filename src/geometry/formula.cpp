@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
+#include <functional>
 #include <numbers>
 #include <string>
 #include <vector>
@@ -112,6 +112,74 @@ void define_mathematics(mu::Parser& parser) {
   parser.EnableOptimizer(false);
 }
 
+/// The choices of one evaluation whose condition is unknown: bit k of `path` decides the kth.
+struct UnknownChoices {
+  unsigned path = 0;
+  unsigned count = 0;
+};
+
+UnknownChoices& unknown_choices() {
+  thread_local UnknownChoices choices;
+  return choices;
+}
+
+double decided(double condition, double /*unused*/) {
+  if (!std::isnan(condition)) return condition;
+  UnknownChoices& choices = unknown_choices();
+  return (choices.path >> std::min(choices.count++, 31U)) & 1U;
+}
+
+template <class Operation>
+double unless_unknown(double a, double b) {
+  return std::isnan(a) || std::isnan(b) ? NAN : static_cast<double>(Operation{}(a, b));
+}
+
+double unknown_product(double a, double b) { return a == 0.0 || b == 0.0 ? 0.0 : a * b; }
+
+double unknown_or(double a, double b) {
+  return std::abs(a) > 0.0 || std::abs(b) > 0.0 ? 1.0 : a + b;
+}
+
+template <int side>
+double unknown_extreme(const double* values, int count) {
+  double result = values[0];
+  for (int i = 1; i < count; ++i) {
+    if (std::isnan(values[i]) || side * values[i] > side * result) result = values[i];
+  }
+  return result;
+}
+
+/// Makes NaN stand for an unknown value, which each operation passes on unless it is of no account.
+/// The operator # must follow each condition.
+void define_unknowns(mu::Parser& parser) {
+  parser.EnableBuiltInOprt(false);
+  parser.DefineOprt("#", decided, 0);
+  parser.DefineOprt("||", unknown_or, mu::prLOR);
+  parser.DefineOprt(
+      "&&",
+      +[](double a, double b) {
+        return a == 0.0 || b == 0.0 ? 0.0 : unless_unknown<std::logical_and<>>(a, b);
+      },
+      mu::prLAND);
+  parser.DefineOprt("<", unless_unknown<std::less<>>, mu::prCMP);
+  parser.DefineOprt(">", unless_unknown<std::greater<>>, mu::prCMP);
+  parser.DefineOprt("<=", unless_unknown<std::less_equal<>>, mu::prCMP);
+  parser.DefineOprt(">=", unless_unknown<std::greater_equal<>>, mu::prCMP);
+  parser.DefineOprt("==", unless_unknown<std::equal_to<>>, mu::prCMP);
+  parser.DefineOprt("!=", unless_unknown<std::not_equal_to<>>, mu::prCMP);
+  parser.DefineOprt("+", unless_unknown<std::plus<>>, mu::prADD_SUB);
+  parser.DefineOprt("-", unless_unknown<std::minus<>>, mu::prADD_SUB);
+  parser.DefineOprt("*", unknown_product, mu::prMUL_DIV);
+  parser.DefineOprt("/", +[](double a, double b) { return a == 0.0 ? 0.0 : a / b; }, mu::prMUL_DIV);
+  parser.DefineOprt(
+      "^", +[](double a, double b) { return std::pow(a, b); }, mu::prPOW, mu::oaRIGHT);
+  parser.DefineFun("min", unknown_extreme<-1>);
+  parser.DefineFun("max", unknown_extreme<1>);
+  parser.DefineFun("not", +[](double a) { return unless_unknown<std::equal_to<>>(a, 0.0); });
+  parser.DefineFun(
+      "sign", +[](double a) { return a == 0.0 || std::isnan(a) ? a : std::copysign(1.0, a); });
+}
+
 std::string explain(const mu::Parser& parser, const mu::ParserError& error,
                     std::string_view formula) {
   std::string word;
@@ -217,16 +285,47 @@ double Formula::constant(std::string_view source) {
   return compile(parser, source);
 }
 
+TimeDependence::TimeDependence(std::string_view source, const Index3& size, const Units& units)
+    : formula_(source, size, units, Formula::Time::allowed) {
+  try {
+    define_unknowns(formula_.parser_->parser);
+    formula_.parser_->parser.SetExpr(replaced(translate(source), "?", " # 0 ?"));
+  } catch (const mu::ParserError& error) {
+    throw input_error("{}", error.GetMsg());
+  }
+}
+
+bool TimeDependence::at(const Vector3& point) {
+  constexpr unsigned most_choices = 10;
+  double first = 0.0;
+  unsigned choices = 0;
+  for (unsigned path = 0; path < 1U << choices; ++path) {
+    unknown_choices() = {.path = path};
+    const double value = formula_.at(point, NAN);
+    if (path == 0) first = value;
+    choices = std::max(choices, unknown_choices().count);
+    if (!(value == first) || choices > most_choices) return true;
+  }
+  return false;
+}
+
 std::string with_grid_written_out(std::string_view source, const Index3& size, double dx) {
-  const std::map<std::string, double> values{
-      {"nx", size[0]}, {"ny", size[1]}, {"nz", size[2]}, {"dx", dx}};
+  const auto number = [](double value) { return fmt::format("{}", value); };
+  return with_names_replaced(source, {{"nx", number(size[0])},
+                                      {"ny", number(size[1])},
+                                      {"nz", number(size[2])},
+                                      {"dx", number(dx)}});
+}
+
+std::string with_names_replaced(std::string_view source,
+                                const std::map<std::string, std::string>& texts) {
   std::string result;
   for (std::size_t i = 0; i < source.size();) {
     std::size_t end = i;
     while (end < source.size() && is_word_character(source[end])) ++end;
     const std::string_view word = source.substr(i, std::max(end - i, std::size_t{1}));
-    const auto found = values.find(lower(word));
-    result += found == values.end() ? std::string(word) : fmt::format("{}", found->second);
+    const auto found = texts.find(lower(word));
+    result += found == texts.end() ? std::string(word) : found->second;
     i += word.size();
   }
   return result;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -53,11 +54,29 @@ class Formula {
   static double constant(std::string_view source);
 
  private:
+  friend class TimeDependence;
   struct Parser;
   std::unique_ptr<Parser> parser_;
   Units units_;
   bool uses_time_ = false;
 };
+
+/// Tells where a formula that mentions t can depend on it. The formula is evaluated with an unknown
+/// t, so no time is missed. Only a product with zero, a logical operator and a choice remove it.
+class TimeDependence {
+ public:
+  TimeDependence(std::string_view source, const Index3& size, const Units& units);
+
+  /// At a point that is measured in nodes.
+  bool at(const Vector3& point);
+
+ private:
+  Formula formula_;
+};
+
+/// The formula with each of these names replaced by its text.
+std::string with_names_replaced(std::string_view source,
+                                const std::map<std::string, std::string>& texts);
 
 /// The formula with numbers in place of nx, ny, nz and dx, so that it means the same on a finer
 /// grid.

@@ -9,6 +9,7 @@
 #include "simulation/run/run_case.hpp"
 #include "simulation/settings/case_checks.hpp"
 #include "simulation/setup/checkpoint.hpp"
+#include "simulation/setup/flow_scales.hpp"
 #include "simulation/setup/preparation.hpp"
 #include "simulation/setup/start.hpp"
 
@@ -19,7 +20,9 @@ struct Simulation::Parts {
       : description(std::move(given)),
         journal(std::move(messages)),
         data(comm, description, journal),
-        planned(refined_metadata(description, data.metadata())) {}
+        planned(refined_metadata(description, data.metadata())) {
+    description.steps = steps_to_take(description, planned.units.dt, first_step(), journal);
+  }
 
   [[nodiscard]] RunState& started() {
     if (!state) throw input_error("the simulation has no state: lift, start or run it first");
@@ -104,7 +107,7 @@ void Simulation::add(std::shared_ptr<Observer> observer) {
 
 bool Simulation::run() {
   Parts& parts = *parts_;
-  require(parts.description, "steps", "give the number of steps to take");
+  require(parts.description, "steps", "give the number of steps to take, or `end_time`");
   const StepRange range{parts.first_step(),
                         parts.first_step() + parts.description.steps.value_or(0)};
   parts.prepare_run(*this);

@@ -57,6 +57,14 @@ inline std::string all_warnings(const Simulation& simulation) {
   return all;
 }
 
+/// NaN if the report has no such number.
+inline double reported(const Simulation& simulation, const std::string& key) {
+  for (const auto& [name, value] : simulation.report()) {
+    if (name == key && std::holds_alternative<double>(value)) return std::get<double>(value);
+  }
+  return NAN;
+}
+
 /// The rows of a CSV file, with its header.
 inline std::vector<std::vector<std::string>> csv_rows(const std::string& path) {
   std::vector<std::vector<std::string>> rows;

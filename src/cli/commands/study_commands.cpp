@@ -1,6 +1,7 @@
 // The commands that examine files and models: inspect, fit, compare and reproduce.
 
 #include "cli/commands/command.hpp"
+#include "simulation/settings/unused_settings.hpp"
 #include "simulation/studies/studies.hpp"
 
 namespace enskog::cli {
@@ -28,6 +29,9 @@ Command fit_command() {
   using enum Topic;
   const auto run = [](const Invocation& invocation, Journal& journal) {
     fit_case(invocation.comm, invocation.description, journal);
+    name_unused(invocation.description, {model, preparing, method}, journal);
+    name_unused(invocation.description, {reading, fields, boundaries}, journal,
+                " here: it is for `method` nce with `fit_on` input");
     return Status::done;
   };
   return {

@@ -80,6 +80,8 @@ struct Checker {
   void operator()(const std::string& value) const {
     if (value.empty()) return;
     if (setting.type == ValueType::word) word_index(setting, value);
+    if (setting.name == "domain") parse_intervals(value);
+    if (setting.name == "mirror") parse_axes(value);
     if (setting.type == ValueType::formula || setting.type == ValueType::formula_in_time) {
       check_formula(setting, value);
     }

@@ -52,6 +52,22 @@ void require(const Case& description, std::string_view name, std::string_view pu
   if (!is_given(description, name)) throw input_error("`{}` is missing: {}", name, purpose);
 }
 
+std::string_view one_of(const Case& description, std::initializer_list<std::string_view> members,
+                        std::string_view what) {
+  for (const bool wants_explicit : {true, false}) {
+    std::string_view chosen;
+    for (const std::string_view name : members) {
+      if (!is_given(description, name) || is_explicit(description, name) != wants_explicit)
+        continue;
+      if (!chosen.empty())
+        throw input_error("`{}` and `{}` both set {}: give one of them", chosen, name, what);
+      chosen = name;
+    }
+    if (!chosen.empty()) return chosen;
+  }
+  return {};
+}
+
 void require_distinct(const Case& description, std::string_view first, std::string_view second) {
   const std::string& a = path_member(description, first);
   const std::string& b = path_member(description, second);

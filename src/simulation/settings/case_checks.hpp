@@ -18,6 +18,11 @@ void check_case(const Case& description);
 /// Throws an input Error if the member is missing, and says what it is needed for.
 void require(const Case& description, std::string_view name, std::string_view purpose);
 
+/// The one of these members that counts, where each sets `what`; empty if none is given. An
+/// explicit one wins over a default, and two of the same kind are an input Error.
+std::string_view one_of(const Case& description, std::initializer_list<std::string_view> members,
+                        std::string_view what);
+
 /// Throws an input Error if two members name one file, which one of them would overwrite.
 void require_distinct(const Case& description, std::string_view first, std::string_view second);
 

@@ -4,6 +4,7 @@
 
 #include "base/errors.hpp"
 #include "geometry/faces.hpp"
+#include "geometry/triangle_mesh.hpp"
 #include "io/input/input_options.hpp"
 #include "lifting/method_names.hpp"
 #include "prepare/refine.hpp"
@@ -62,9 +63,9 @@ constexpr auto all_settings = [] {
   {ENSKOG_MEMBER(inlet_velocity_z), boundaries, formula_in_time, ""},
   {ENSKOG_MEMBER(outlet_pressure), boundaries, formula_in_time, "on outlet faces (the start's own mean there)"},
   {ENSKOG_MEMBER(surface), boundaries, formula, "negative inside a solid with a curved wall"},
-  {ENSKOG_MEMBER(surface_from), boundaries, path, "a closed STL file, whose inside is solid"},
+  {ENSKOG_MEMBER(surface_from), boundaries, path, "a closed STL file"},
   {ENSKOG_MEMBER(surface_scale), boundaries, positive, "the factor from the STL file's units (1)"},
-  {ENSKOG_MEMBER(surface_inside), boundaries, free_text, "what the STL file encloses: solid or fluid (solid)"},
+  {ENSKOG_MEMBER(surface_inside), boundaries, word, "what the STL file encloses (solid)", names<Enclosed>},
   {ENSKOG_MEMBER(wall_velocity_x), boundaries, formula_in_time, "of solid nodes, surfaces and wall faces (0)"},
   {ENSKOG_MEMBER(wall_velocity_y), boundaries, formula_in_time, ""},
   {ENSKOG_MEMBER(wall_velocity_z), boundaries, formula_in_time, ""},
@@ -89,7 +90,6 @@ constexpr auto all_settings = [] {
   {ENSKOG_MEMBER(resolution), model, positive, "the nodes across `length`, in place of `dx`"},
   {ENSKOG_MEMBER(mach), model, positive, "the Mach number of `speed`, in place of `dt` (0.1)"},
   {ENSKOG_MEMBER(reynolds), model, positive, "the Reynolds number, in place of `viscosity`"},
-  {ENSKOG_MEMBER(area), model, positive, "the reference area of the force coefficient (in 2D, `length`)"},
 
   {ENSKOG_MEMBER(project), preparing, boolean, "remove the divergent part of the velocity"},
   {ENSKOG_MEMBER(refine), preparing, integer, "interpolate to a grid this many times finer (1)", {}, 1, 1e6},
@@ -117,6 +117,7 @@ constexpr auto all_settings = [] {
   {ENSKOG_MEMBER(history_every), running, integer, "the steps between its rows (a hundredth of `steps`)", {}, 1},
   {ENSKOG_MEMBER(probe), running, vector, "a point whose pressure and velocity to record; may be repeated"},
   {ENSKOG_MEMBER(force_where), running, formula, "non-zero at the walls whose force and torque count (all)"},
+  {ENSKOG_MEMBER(area), running, positive, "the reference area of the force coefficient (in 2D, `length`)"},
   {ENSKOG_MEMBER(average_from), running, number, "average the flow and the forces from this time on", {}, 0},
   {ENSKOG_MEMBER(write), running, free_text, "further arrays: vorticity, stress, wall_shear_stress"},
   {ENSKOG_MEMBER(picture), running, path, "draw the middle plane of the result as PNG"},

@@ -9,12 +9,12 @@ namespace {
 /// What a setting is for, by the start of its name. It only words the advice.
 constexpr auto purposes = std::to_array<std::pair<std::string_view, std::string_view>>({
     {"solid_where", "a mask that `solid_from` names"},
-    {"wall_velocity_from", "the solid nodes of a mask, as `solid_from` names it"},
+    {"wall_velocity_from", "the solid nodes of a mask; give a formula for faces and surfaces"},
     {"inlet_velocity", "a face that is an inlet, as in `x_min` inlet"},
     {"outlet_pressure", "a face that is an outlet, as in `x_max` outlet"},
     {"surface_", "the STL file of `surface_from`"},
     {"magic", "`collision` trt"},
-    {"ambient_pressure", "a flow with an `outlet_pressure`, a `pressure_from` or a `probe`"},
+    {"length_unit", "the coordinates of an `input`"},
     {"length", "`resolution`, `reynolds` and `speed`"},
     {"area", "the force coefficient, which needs `speed` and a body"},
     {"project", "a velocity that is lifted"},
@@ -33,6 +33,7 @@ std::string usual_advice(const Setting& setting) {
   for (const auto& [start, purpose] : purposes) {
     if (setting.name.starts_with(start)) return text(" here: it is for {}", purpose);
   }
+  if (setting.type == ValueType::array) return " here, as a formula replaces that array";
   return setting.topic == Topic::reading ? " here: it is for an `input` that needs it"
                                          : " here: leave it out";
 }

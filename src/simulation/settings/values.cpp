@@ -155,6 +155,31 @@ std::vector<int> parse_size(std::string_view value) {
   return result;
 }
 
+std::vector<Interval> parse_intervals(std::string_view value) {
+  std::vector<Interval> result;
+  for (const auto& entry : entries(tidy(value))) {
+    const auto ends = split(entry, ':');
+    if (ends.size() != 2) {
+      throw input_error("expected a range for each axis, as 0:2.2,0:0.41, without a decimal comma");
+    }
+    result.push_back({parse_number(ends[0]), parse_number(ends[1])});
+    if (!(result.back().length() > 0.0)) throw input_error("the range {} must rise", entry);
+  }
+  return result;
+}
+
+std::vector<int> parse_axes(std::string_view value) {
+  const std::string letters = tidy(value);
+  std::vector<int> axes;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (letters.find("xyz"[axis]) != std::string::npos) axes.push_back(axis);
+  }
+  if (axes.empty() || letters.find_first_not_of("xyz, ") != std::string::npos) {
+    throw input_error("expected axes, as x or x,y");
+  }
+  return axes;
+}
+
 bool may_hold_decimal_comma(std::string_view vector) {
   const auto parts = split(tidy(vector), ',');
   for (std::size_t i = 0; i + 1 < parts.size(); ++i) {

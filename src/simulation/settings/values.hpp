@@ -29,6 +29,19 @@ std::vector<double> parse_vector(std::string_view value);
 /// One to three positive whole numbers, as a vector or as 40x30.
 std::vector<int> parse_size(std::string_view value);
 
+struct Interval {
+  double low;
+  double high;
+
+  [[nodiscard]] double length() const { return high - low; }
+};
+
+/// One to three ranges that rise, as 0:2.2,-1:1.
+std::vector<Interval> parse_intervals(std::string_view value);
+
+/// Axes by their letters, as x or x,y, in rising order.
+std::vector<int> parse_axes(std::string_view value);
+
 /// Whether a comma of a vector could be a decimal one, as in 1,5e-5,0.
 bool may_hold_decimal_comma(std::string_view vector);
 

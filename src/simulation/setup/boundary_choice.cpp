@@ -7,7 +7,9 @@
 #include "geometry/faces.hpp"
 #include "geometry/isosurface.hpp"
 #include "parallel/collective.hpp"
+#include "simulation/settings/table.hpp"
 #include "simulation/setup/quantities.hpp"
+#include "simulation/setup/surface_file.hpp"
 
 namespace enskog {
 namespace {
@@ -48,16 +50,17 @@ std::shared_ptr<const TriangleMesh> mesh_of_array(const NamedQuantity& level,
 
 }  // namespace
 
-Faces choose_faces(const Case& description, Faces stored, int dimension) {
-  const std::array given{description.x_min, description.x_max, description.y_min,
-                         description.y_max, description.z_min, description.z_max};
+Faces choose_faces(const Case& description, Faces stored, int dimension, Journal& journal) {
+  const std::array given{&description.x_min, &description.x_max, &description.y_min,
+                         &description.y_max, &description.z_min, &description.z_max};
   // An explicit kind for all faces also wins over a default for one of them.
-  const bool all_is_explicit = description.faces && !description.defaults.contains("faces");
+  const bool all_is_explicit = is_explicit(description, "faces");
   for (int face = 0; face < 6; ++face) {
-    const bool exists = face < 2 * dimension;
-    if (exists) stored[face] = description.faces.value_or(stored[face]);
-    if (all_is_explicit && description.defaults.contains(std::string(face_names[face]))) continue;
-    stored[face] = given[face].value_or(stored[face]);
+    if (*given[face] && (!all_is_explicit || is_explicit(description, face_names[face]))) {
+      stored[face] = journal.use(*given[face]).value_or(stored[face]);
+    } else if (face < 2 * dimension) {
+      stored[face] = journal.use(description.faces).value_or(stored[face]);
+    }
   }
   return stored;
 }
@@ -66,36 +69,33 @@ BoundarySpec choose_boundaries(const Decomposition& grid, const Case& descriptio
                                BoundarySpec stored, const Metadata& metadata, Journal& journal) {
   const Model& model = metadata.model;
   BoundarySpec spec = std::move(stored);
-  spec.faces = choose_faces(description, spec.faces, grid.dimension());
+  spec.faces = choose_faces(description, spec.faces, grid.dimension(), journal);
   check_faces(spec.faces, grid.dimension(), model);
 
-  const auto is_read = [&](std::string_view name, Face reader) {
-    if (has_face(spec.faces, reader)) return true;
-    if (!has_face(spec.faces, Face::open)) {
-      journal.warn("`{}` has no effect: no face is an {}, as in `x_{}` {}", name,
-                   enskog::name(reader), reader == Face::inlet ? "min" : "max",
-                   enskog::name(reader));
-    }
-    return false;
+  // Lifting passes over the conditions that a case has for the run.
+  const auto is_read = [&](const void* member, Face reader) {
+    if (has_face(spec.faces, reader) || has_face(spec.faces, Face::open))
+      journal.record_use(member);
+    return has_face(spec.faces, reader);
   };
   for (int axis = 0; axis < 3; ++axis) {
     const NamedQuantity inlet = inlet_velocity_quantity(description, axis);
     const NamedQuantity wall = wall_velocity_quantity(description, axis);
     if (axis + 1 >= field_count(model)) {
-      refuse_unless_zero(inlet, model);
-      refuse_unless_zero(wall, model);
+      refuse_unless_zero(inlet, model, journal);
+      refuse_unless_zero(wall, model, journal);
       continue;
     }
-    if (inlet.is_given() && is_read(inlet.name, Face::inlet))
+    if (inlet.is_given() && is_read(inlet.member, Face::inlet))
       spec.inlet_velocity[axis] = formula_in(inlet.value);
     if (!formula_in(wall.value).empty()) spec.wall_velocity[axis] = formula_in(wall.value);
   }
   if (has_inlet_array(description)) spec.inlet_velocity = {};
-  if (!description.outlet_pressure.empty() && is_read("outlet_pressure", Face::outlet))
+  if (!description.outlet_pressure.empty() && is_read(&description.outlet_pressure, Face::outlet))
     spec.outlet_pressure = description.outlet_pressure;
 
   // A new surface replaces the whole of a stored one.
-  const NamedQuantity surface{"surface", description.surface};
+  const NamedQuantity surface{"surface", journal.use(description.surface)};
   const std::string& stl = description.surface_from;
   if (surface.is_array()) {
     if (!stl.empty()) throw input_error("`surface` can join `surface_from` only as a formula");
@@ -103,7 +103,7 @@ BoundarySpec choose_boundaries(const Decomposition& grid, const Case& descriptio
     spec.mesh = mesh_of_array(surface, grid, spec.faces, metadata.units);
   } else if (surface.is_given() || !stl.empty()) {
     spec.surface = formula_in(surface.value);
-    spec.mesh = stl.empty() ? nullptr : read_stl(grid.comm(), stl);
+    spec.mesh = read_surface_file(grid.comm(), description, journal);
   }
   return spec;
 }

@@ -10,10 +10,10 @@
 namespace enskog {
 
 /// The case's faces, on top of those that a file has stored.
-Faces choose_faces(const Case& description, Faces stored, int dimension);
+Faces choose_faces(const Case& description, Faces stored, int dimension, Journal& journal);
 
 /// The case's boundaries, on top of the stored ones. It reads the STL file, refuses faces that do
-/// not go together, and warns of a formula that no face reads. Collective.
+/// not go together. Collective.
 BoundarySpec choose_boundaries(const Decomposition& grid, const Case& description,
                                BoundarySpec stored, const Metadata& metadata, Journal& journal);
 

@@ -29,22 +29,38 @@ void settle_density_level(const InitialData& data, const GridWithWalls& domain,
     sums[1] += 1.0;
   }
   sum(domain.grid.comm(), sums);
-  const double mean = sums[0] / sums[1];
-  const bool is_far = std::abs(mean - 1.0) > largest_pressure_offset;
+  double mean = sums[0] / sums[1];
 
   const Case& description = data.description();
   const bool is_pressure = data.contents().pressure && !data.overrides(0);
   const bool is_stored = data.contents().metadata && !data.overrides(0) && !is_pressure &&
                          description.density_from.empty();
   const Metadata stored = data.contents().metadata.value_or(Metadata{});
-  const bool is_known = is_stored && stored.model.equilibrium == model.equilibrium &&
-                        stored.units.density == units.density;
+  // A saved flow becomes that of a fluid with the new reference density, unless it is so already.
+  const double heavier = units.density / stored.units.density;
+  const bool is_rescaled =
+      is_stored && mean > 0.0 && std::abs(std::log(mean * heavier)) < std::abs(std::log(mean));
+  if (is_rescaled) {
+    journal.warn(
+        "the input is a flow at the density {}. With `reference_density` {} it keeps its velocity, "
+        "and its pressures and forces become {} times as large: leave it out to keep those too",
+        stored.units.density, units.density, heavier);
+    mean *= heavier;
+    for (std::size_t node = 0; node < density.size(); ++node)
+      density[node] *= is_fluid(node) ? heavier : 1.0;
+  }
+  const bool is_far = std::abs(mean - 1.0) > largest_pressure_offset;
+  const bool is_known =
+      is_stored && stored.model.equilibrium == model.equilibrium && (heavier == 1.0 || is_rescaled);
   const bool is_incompressible = model.equilibrium == Equilibrium::incompressible;
   if (is_far && is_pressure) {
+    const double pressure =
+        ((mean - 1.0) * sound_speed_squared(model) * units.pressure()) + units.ambient_pressure;
     journal.warn(
-        "the mean pressure, {}, makes the lattice density {}, far from 1: take the ambient "
-        "pressure off, and check `reference_density`, `dx` and `dt`",
-        (mean - 1.0) * sound_speed_squared(model) * units.pressure(), mean);
+        "the mean pressure makes the lattice density {}, far from 1: give `ambient_pressure` "
+        "{:.9g}, "
+        "and check `reference_density`, `dx` and `dt`",
+        mean, pressure);
   } else if (is_far && mean > 0.0 && !is_known &&
              (is_incompressible || description.reference_density)) {
     throw input_error(
@@ -53,6 +69,11 @@ void settle_density_level(const InitialData& data, const GridWithWalls& domain,
         mean * units.density, units.density,
         is_incompressible ? ", which the incompressible equilibrium takes for the fluid's" : "",
         mean * units.density);
+  } else if (is_far && mean > 0.0 && !is_stored && !data.overrides(0)) {
+    journal.warn(
+        "the input's mean density is {0}, but the reference density is {1}, so the populations are "
+        "{2} times the usual ones, and the pressure is far from zero: give `reference_density` {0}",
+        mean * units.density, units.density, mean);
   }
 
   const double scale = std::pow(stored.units.velocity() / units.velocity(), 2);

@@ -11,59 +11,54 @@
 #include "simulation/setup/boundary_choice.hpp"
 #include "simulation/setup/checkpoint.hpp"
 #include "simulation/setup/density_level.hpp"
+#include "simulation/setup/flow_scales.hpp"
+#include "simulation/setup/grid_choice.hpp"
 #include "simulation/setup/input_choice.hpp"
 #include "simulation/setup/model_choice.hpp"
+#include "simulation/setup/preparation.hpp"
 #include "simulation/setup/solid_nodes.hpp"
 
 namespace enskog {
 namespace {
 
 bool gives_grid(const Case& description) {
-  return !description.size.empty() || size_of_arrays(description).has_value();
+  return !description.size.empty() || !description.domain.empty() ||
+         size_of_arrays(description).has_value();
 }
 
 std::optional<Input> open_input(MPI_Comm comm, const Case& description, bool only_checkpoint,
                                 Journal& journal) {
-  if (only_checkpoint) return Input(comm, input_options(description, checkpoint_path(description)));
-  if (names_input(description)) return Input(comm, input_options(description, description.input));
+  if (only_checkpoint)
+    return Input(comm, input_options(description, checkpoint_path(description), journal));
+  if (names_input(description))
+    return Input(comm, input_options(description, description.input, journal));
   if (!gives_grid(description)) {
-    throw input_error("there is nothing to start from: give `input` FILE, or `size` and formulas");
-  }
-  for (const Setting& setting : case_settings()) {
-    if (setting.topic != Topic::reading || !is_explicit(description, setting.name)) continue;
-    journal.warn("`{}` has no effect: it is for an `input`", setting.name);
+    throw input_error(
+        "there is nothing to start from: give `input` FILE, or `size` or `domain`, and formulas");
   }
   return std::nullopt;
 }
 
-Index3 choose_size(const Case& description, const Contents* input, VelocitySet lattice) {
+Decomposition choose_grid(MPI_Comm comm, const Case& description, const Contents& input,
+                          VelocitySet lattice, Journal& journal) {
   const int d = dimension(lattice);
-  if (input == nullptr) {
-    if (!description.size.empty()) return as_size("size", description.size, d);
-    const Index3 size = size_of_arrays(description).value_or(Index3{});
-    return as_size("size", {size.begin(), size.end()}, d);
-  }
-  if (input->dimension != d) {
-    throw input_error("the input is {}D, but {} is a {}D lattice", input->dimension, name(lattice),
-                      d);
-  }
-  const bool size_counts = is_explicit(description, "size") || !is_explicit(description, "input");
-  if (size_counts && !description.size.empty()) {
-    if (const Index3 size = as_size("size", description.size, d); size != input->size) {
-      throw input_error(
-          "`size` says {}, but the input has {} nodes: leave it out, or give `resample`",
-          size_text(size, d), size_text(input->size, d));
-    }
-  }
-  return input->size;
+  const Index3 size = choose_size(description, lattice, input, journal);
+  if (description.parts.empty()) return {comm, d, size};
+  return cut_into(comm, d, size, as_size("parts", journal.use(description.parts), d));
 }
 
-Decomposition choose_grid(MPI_Comm comm, const Case& description, const Contents* input,
-                          VelocitySet lattice) {
-  const int d = dimension(lattice);
-  const Index3 size = choose_size(description, input, lattice);
-  if (description.parts.empty()) return {comm, d, size};
-  return cut_into(comm, d, size, as_size("parts", description.parts, d));
+/// The output is HDF5, whatever its name says.
+void warn_of_output_name(const std::filesystem::path& output, Journal& journal) {
+  const std::string extension = lower(output.extension().string());
+  const auto others = split(
+      ".png .jpg .jpeg .tif .tiff .pdf .svg .vtk .vti .vtu .vtr .pvd .vtkhdf .xdmf .xmf .csv .txt "
+      ".json .npy .npz .mat .nc .plt .stl .raw",
+      ' ');
+  if (std::ranges::count(others, extension) == 0) return;
+  journal.warn(
+      "`output` is written as HDF5, though its name ends in {}: end it in .h5. ParaView opens the "
+      ".xdmf file beside it, `picture` draws a PNG file, and `history` writes CSV",
+      extension);
 }
 
 /// Says what each of the user's arrays is taken for.
@@ -88,19 +83,32 @@ InitialData::InitialData(MPI_Comm comm, const Case& description, Journal& journa
       input_(open_input(comm, description, only_checkpoint_, journal)),
       contents_(input_ ? input_->contents() : Contents{}),
       metadata_(choose_model(description, contents_, journal)),
-      grid_(
-          choose_grid(comm, description, input_ ? &contents_ : nullptr, metadata_.model.lattice)) {
+      grid_(choose_grid(comm, description, contents_, metadata_.model.lattice, journal)) {
   for (const auto& file : contents_.files) protect(comm, description, file, {"history", "report"});
   for (const std::string& output : {description.output, description.checkpoint})
     protect_inputs(output);
+  warn_of_output_name(description.output, journal);
   introduce(contents_, journal);
+  if (!description.solid_where.empty() && description.solid_from.empty() && contents_.metadata) {
+    journal.warn(
+        "`solid_where` tests the input's own mask, which is 1 at solid nodes and 0 elsewhere: "
+        "leave "
+        "it out, or give the mask that it is meant for as `solid_from`");
+  }
   for (int component = field_count(metadata_.model); component <= 3; ++component) {
-    refuse_unless_zero(unless_in_input(field_quantity(description, component)), metadata_.model);
+    refuse_unless_zero(unless_in_input(field_quantity(description, component)), metadata_.model,
+                       journal);
   }
   const auto file = own_file();
-  boundaries_ =
-      choose_boundaries(grid_, description, file ? read_boundary_spec(comm, *file) : BoundarySpec{},
-                        metadata_, journal);
+  BoundarySpec stored = file ? read_boundary_spec(comm, *file) : BoundarySpec{};
+  // The pressure scales with the reference density, so the outlets take it from the fields anew.
+  if (contents_.metadata && contents_.metadata->units.density != metadata_.units.density)
+    stored.held_pressure = {};
+  boundaries_ = choose_boundaries(grid_, description, std::move(stored), metadata_, journal);
+  announce_domain(description, grid_, contents_, boundaries_.faces, journal);
+  announce_scales(
+      description, refined_metadata(description, metadata_),
+      !boundaries_.is_periodic_box() || contents_.solid || is_given(description, "solid"), journal);
 }
 
 std::optional<std::filesystem::path> InitialData::own_file() const {
@@ -184,7 +192,9 @@ Walls InitialData::read_walls(const Decomposition& grid) const {
     read_surface_nodes(*file, grid, walls);
     unmark_surface(walls);
   }
-  set_solid(walls, unless_in_input({"solid", description_->solid}), grid, units, *journal_);
+  set_solid(walls, unless_in_input({"solid", description_->solid, &description_->solid}), grid,
+            units, *journal_);
+  if (any(comm(), !walls.moving.empty())) journal_->use(description_->wall_velocity_from);
   for (int axis = 0; axis + 1 < field_count(model); ++axis) {
     move_solid(walls, unless_in_input(wall_velocity_quantity(*description_, axis)), axis, grid,
                metadata_, boundaries_, *journal_);
@@ -219,6 +229,7 @@ Field InitialData::read_fields(const GridWithWalls& domain) const {
   }
   for (int component = 0; component < fields.components(); ++component) {
     if (!overrides(component)) continue;
+    journal_->record_use(field_quantity(*description_, component).member);
     const double unit = component == 0 ? units.density : units.velocity();
     const std::span<double> values = fields[component];
     evaluate(

@@ -7,6 +7,7 @@
 #include "simulation/settings/table.hpp"
 #include "simulation/settings/values.hpp"
 #include "simulation/setup/boundary_choice.hpp"
+#include "simulation/setup/grid_choice.hpp"
 #include "simulation/setup/model_choice.hpp"
 
 namespace enskog {
@@ -18,18 +19,18 @@ bool names_input(const Case& description) {
   return !description.input.empty() || std::ranges::any_of(case_settings(), names_array);
 }
 
-InputOptions layout_options(const Case& description, const std::string& path) {
+InputOptions layout_options(const Case& description, const std::string& path, Journal& journal) {
   InputOptions options{.input = path,
-                       .axes = named<Axes>(description.axes),
-                       .components = named<Components>(description.components),
+                       .axes = named<Axes>(journal.use(description.axes)),
+                       .components = named<Components>(journal.use(description.components)),
                        .lattice = description.lattice,
                        .equilibrium = chosen_equilibrium(description),
-                       .solid_where = description.solid_where,
-                       .frame = lower(description.frame),
-                       .raw_type = description.raw_type,
-                       .missing = named<Missing>(description.missing)};
+                       .solid_where = journal.use(description.solid_where),
+                       .frame = lower(journal.use(description.frame)),
+                       .raw_type = journal.use(description.raw_type),
+                       .missing = named<Missing>(journal.use(description.missing))};
   if (!description.columns.empty()) {
-    for (const std::string& name : split(description.columns, ','))
+    for (const std::string& name : split(journal.use(description.columns), ','))
       options.columns.emplace_back(trim(name));
   }
   if (!description.size.empty()) {
@@ -38,29 +39,43 @@ InputOptions layout_options(const Case& description, const std::string& path) {
   return options;
 }
 
-InputOptions input_options(const Case& description, const std::string& path) {
-  const auto array = [&](const std::string& source) {
+InputOptions input_options(const Case& description, const std::string& path, Journal& journal) {
+  const auto array = [&](const std::string& source, bool is_replaced = false) {
+    if (!is_replaced) journal.use(source);
     if (source.empty() || source[0] == ':' || names_file(source) || path.empty()) return source;
     return (source[0] == '/' ? ":" : ":/") + source;
   };
-  InputOptions options = layout_options(description, path);
-  options.density_from = array(description.density_from);
-  options.pressure_from = array(description.pressure_from);
-  options.velocity_from = array(description.velocity_from);
-  options.velocity_component_from = {array(description.velocity_x_from),
-                                     array(description.velocity_y_from),
-                                     array(description.velocity_z_from)};
-  options.solid_from = array(description.solid_from);
-  options.wall_velocity_from = array(description.wall_velocity_from);
-  if (description.resample.value_or(false)) {
-    require(description, "size", "give the nodes of the grid to `resample` to");
-    const int d = description.lattice ? dimension(*description.lattice)
-                                      : static_cast<int>(description.size.size());
-    Resampling& grid = options.resample.emplace();
-    grid.size = as_size("size", description.size, d);
-    grid.dx = description.dx;
-    if (!description.origin.empty()) grid.origin = as_vector("origin", description.origin, d);
-    grid.faces = choose_faces(description, {}, d);
+  const auto has = [&](std::string_view formula) { return is_explicit(description, formula); };
+  InputOptions options = layout_options(description, path, journal);
+  options.density_from = array(description.density_from, has("density"));
+  options.pressure_from = array(description.pressure_from, has("density"));
+  options.velocity_from = array(
+      description.velocity_from,
+      has("velocity_x") && has("velocity_y") &&
+          (has("velocity_z") || (description.lattice && dimension(*description.lattice) < 3)));
+  options.velocity_component_from = {array(description.velocity_x_from, has("velocity_x")),
+                                     array(description.velocity_y_from, has("velocity_y")),
+                                     array(description.velocity_z_from, has("velocity_z"))};
+  options.solid_from = array(description.solid_from, has("solid"));
+  // Whether it moves anything shows when the walls are read.
+  options.wall_velocity_from = array(description.wall_velocity_from, true);
+  if (!options.wall_velocity_from.empty() && options.solid_from.empty() &&
+      is_given(description, "solid") && (has("solid") || !has("input"))) {
+    throw input_error(
+        "`wall_velocity_from` moves the nodes of a mask, and not those of `solid`: give the mask "
+        "as "
+        "`solid_from` in place of `solid`, or the velocity as formulas, such as `wall_velocity_x`");
+  }
+  if (journal.use(description.resample).value_or(false)) {
+    const auto ranges = description.domain.empty() ? description.size.size()
+                                                   : parse_intervals(description.domain).size();
+    if (ranges == 0)
+      require(description, "size", "give the nodes of the grid to `resample` to, or its `domain`");
+    const int d = description.lattice ? dimension(*description.lattice) : static_cast<int>(ranges);
+    const GivenGrid given = place_grid(description, d, {}, journal);
+    options.size = given.size;
+    options.resample = {given.size.value_or(Index3{}), given.dx, given.origin,
+                        choose_faces(description, {}, d, journal)};
   }
   return options;
 }

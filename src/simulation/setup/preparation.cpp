@@ -77,6 +77,15 @@ Metadata refined_metadata(const Case& description, const Metadata& coarse) {
           coarse.step * std::llround(coarse.units.dt / units.dt)};
 }
 
+Decomposition planned_grid(const InitialData& data) {
+  return data.grid().refined(refinement(data.description()));
+}
+
+BoundarySpec planned_boundaries(const InitialData& data) {
+  if (refinement(data.description()) == 1) return data.boundaries();
+  return for_finer_grid(data.boundaries(), data.grid().size(), data.metadata().units.dx);
+}
+
 std::unique_ptr<Lattice> make_lattice(GridWithWalls domain, const Metadata& metadata,
                                       const BoundarySpec& boundaries) {
   auto lattice = std::make_unique<Lattice>(
@@ -96,16 +105,14 @@ PreparedFields prepare_fields(const InitialData& data, const LiftOptions& liftin
   if (!flows && !data.has_density()) {
     throw input_error("the diffusion equilibrium needs a density: give `density` or an input");
   }
-  const bool projects = description.project.value_or(false);
-  if (projects && !flows)
-    journal.warn("`project` has no effect: the diffusion equilibrium has no velocity");
-  if (factor == 1 && is_explicit(description, "refine_scaling")) {
-    journal.warn("`refine_scaling` has no effect without `refine`");
+  const bool projects = flows && journal.use(description.project).value_or(false);
+  if (factor > 1) {
+    journal.use(description.refine);
+    journal.use(description.refine_scaling);
   }
   const bool solves = !data.has_density() && (data.has_velocity() || is_forced(coarse.model) ||
                                               !data.boundaries().outlet_pressure.empty());
-  check_lifting_fits(data.grid().refined(factor), coarse.model, lifting,
-                     (projects && flows) || solves);
+  check_lifting_fits(data.grid().refined(factor), coarse.model, lifting, projects || solves);
 
   GridWithWalls domain = data.read_domain();
   Field fields = data.read_fields(domain);
@@ -131,7 +138,7 @@ PreparedFields prepare_fields(const InitialData& data, const LiftOptions& liftin
   check_fields(*prepared.lattice, prepared.fields);
   examine_walls(*prepared.lattice, journal);
   examine_fields(data, *prepared.lattice, prepared.fields, prepared.boundaries, journal);
-  if (projects && flows) project(*prepared.lattice, prepared.fields);
+  if (projects) project(*prepared.lattice, prepared.fields);
   warn_of_mach(largest_mach(*prepared.lattice, prepared.fields), metadata.model, metadata.units,
                journal);
   if (solves) solve_for_density(prepared, metadata, journal);

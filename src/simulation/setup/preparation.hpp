@@ -18,6 +18,11 @@ struct PreparedFields {
 /// too, but that depends on the walls. Does not communicate.
 Metadata refined_metadata(const Case& description, const Metadata& coarse);
 
+/// The grid and the boundaries of the run, which are the data's unless the case mirrors or refines
+/// them. Collective.
+Decomposition planned_grid(const InitialData& data);
+BoundarySpec planned_boundaries(const InitialData& data);
+
 /// The solver for a domain, at the metadata's step. Refuses inflow with no way out. Collective.
 std::unique_ptr<Lattice> make_lattice(GridWithWalls domain, const Metadata& metadata,
                                       const BoundarySpec& boundaries);

@@ -24,22 +24,23 @@ auto finite_values(std::string label, int dimension, const Values& value_at) {
 }  // namespace
 
 NamedQuantity field_quantity(const Case& description, int component) {
-  if (component == 0) return {"density", description.density};
+  if (component == 0) return {"density", description.density, &description.density};
   const std::array values{&description.velocity_x, &description.velocity_y,
                           &description.velocity_z};
-  return {text("velocity_{}", "xyz"[component - 1]), *values.at(component - 1)};
+  return {text("velocity_{}", "xyz"[component - 1]), *values.at(component - 1),
+          values.at(component - 1)};
 }
 
 NamedQuantity inlet_velocity_quantity(const Case& description, int axis) {
   const std::array values{&description.inlet_velocity_x, &description.inlet_velocity_y,
                           &description.inlet_velocity_z};
-  return {text("inlet_velocity_{}", "xyz"[axis]), *values.at(axis)};
+  return {text("inlet_velocity_{}", "xyz"[axis]), *values.at(axis), values.at(axis)};
 }
 
 NamedQuantity wall_velocity_quantity(const Case& description, int axis) {
   const std::array values{&description.wall_velocity_x, &description.wall_velocity_y,
                           &description.wall_velocity_z};
-  return {text("wall_velocity_{}", "xyz"[axis]), *values.at(axis)};
+  return {text("wall_velocity_{}", "xyz"[axis]), *values.at(axis), values.at(axis)};
 }
 
 std::optional<Index3> size_of_arrays(const Case& description) {
@@ -83,13 +84,14 @@ void evaluate(const NamedQuantity& quantity, const Decomposition& grid, const Un
   });
 }
 
-void refuse_unless_zero(const NamedQuantity& quantity, const Model& model) {
+void refuse_unless_zero(const NamedQuantity& quantity, const Model& model, Journal& journal) {
+  journal.record_use(quantity.member);
   const auto* formula = std::get_if<std::string>(&quantity.value);
   const bool is_zero = formula != nullptr && formula->find_first_not_of("0.") == std::string::npos;
   if (!quantity.is_given() || is_zero) return;
   throw input_error("`{}` cannot be used: {}", quantity.name,
                     model.equilibrium == Equilibrium::diffusion
-                        ? "the diffusion equilibrium has no velocity"
+                        ? text("the diffusion equilibrium has no velocity. {}", scalar_advice)
                         : text("{} has no such axis", name(model.lattice)));
 }
 

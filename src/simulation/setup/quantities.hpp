@@ -6,15 +6,19 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "enskog/model/units.hpp"
 #include "enskog/simulation/case.hpp"
+#include "simulation/journal.hpp"
 
 namespace enskog {
 
 struct NamedQuantity {
   std::string name;  ///< of the member of Case
   Quantity value;
+  /// The member itself, for Journal::record_use().
+  const Quantity* member = nullptr;
 
   [[nodiscard]] bool is_given() const { return !std::holds_alternative<std::monostate>(value); }
   [[nodiscard]] bool is_array() const { return std::holds_alternative<NodeArray>(value); }
@@ -40,7 +44,13 @@ void evaluate(const NamedQuantity& quantity, const Decomposition& grid, const Un
               double step, const std::function<bool(std::size_t)>& wanted,
               const std::function<void(std::size_t, double)>& store);
 
+/// For someone who seems to want a dye or a temperature that a flow carries.
+inline constexpr std::string_view scalar_advice =
+    "Enskog's own models do not carry a scalar with a flow. For one that only diffuses, give "
+    "`diffusivity` with no velocity and no other `equilibrium`; to carry one, write the "
+    "advection-diffusion step and lift for it with lift_for, in Python or C++";
+
 /// For a velocity that the model lacks. A case written for three dimensions may set it to 0.
-void refuse_unless_zero(const NamedQuantity& quantity, const Model& model);
+void refuse_unless_zero(const NamedQuantity& quantity, const Model& model, Journal& journal);
 
 }  // namespace enskog

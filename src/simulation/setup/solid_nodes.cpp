@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/indexing.hpp"
 #include "geometry/faces.hpp"
 #include "geometry/formula.hpp"
 #include "parallel/collective.hpp"
@@ -17,6 +18,7 @@ double solid_fraction(const Decomposition& grid, const Walls& walls) {
 void set_solid(Walls& walls, const NamedQuantity& solid, const Decomposition& grid,
                const Units& units, Journal& journal) {
   if (!solid.is_given()) return;
+  journal.record_use(solid.member);
   agree(grid.comm(), [&] { walls.solid.assign(grid.local().nodes(), 0); });
   evaluate(
       solid, grid, units, 0.0, [](std::size_t) { return true; },
@@ -31,6 +33,7 @@ void set_solid(Walls& walls, const NamedQuantity& solid, const Decomposition& gr
 void move_solid(Walls& walls, const NamedQuantity& velocity, int axis, const Decomposition& grid,
                 const Metadata& metadata, const BoundarySpec& boundaries, Journal& journal) {
   if (!velocity.is_given()) return;
+  journal.record_use(velocity.member);
   const Units& units = metadata.units;
   const auto* source = std::get_if<std::string>(&velocity.value);
   const bool has_other_walls = boundaries.has_surface() || has_face(boundaries.faces, Face::wall);
@@ -53,29 +56,28 @@ void move_solid(Walls& walls, const NamedQuantity& velocity, int axis, const Dec
   const auto now = static_cast<double>(metadata.step);
   const std::vector<Walls::Moving> before = std::exchange(walls.moving, {});
   auto next = before.begin();
-  std::vector<double> values;
   evaluate(velocity, grid, units, now, is_solid, [&](std::size_t node, double value) {
     Vector3 vector{};
     if (next != before.end() && next->node == node) vector = (next++)->velocity;
     vector[axis] = value / units.velocity();
     if (vector != Vector3{}) walls.moving.push_back({node, vector});
-    values.push_back(value);
   });
 
   if (source == nullptr ||
       !Formula(*source, grid.size(), units, Formula::Time::allowed).uses_time())
     return;
-  // The formula may change in time on a face and still be constant here, so look at some times.
-  for (const double later : {1.0, 37.0, 1009.0, 104729.0, 15485863.0}) {
-    auto value = values.begin();
-    evaluate(velocity, grid, units, now + later, is_solid, [&](std::size_t, double then) {
-      if (then == *value++) return;
+  // The formula may change in time on a face or a surface, and still be constant here.
+  agree(grid.comm(), [&] {
+    TimeDependence dependence(*source, grid.size(), units);
+    for_each_node(grid, [&](std::size_t node, const Index3& local) {
+      const Index3 at = grid.local().offset + local;
+      if (!is_solid(node) || !dependence.at(as_point(at))) return;
       throw input_error(
-          "`{}` changes in time at a node of `solid`, which has one velocity for good: "
+          "`{}` changes in time at node {} of `solid`, which has one velocity for good: "
           "give that wall as a `surface` or a wall face",
-          velocity.name);
+          velocity.name, position_text(at, grid.dimension()));
     });
-  }
+  });
 }
 
 }  // namespace enskog

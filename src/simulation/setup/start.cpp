@@ -7,7 +7,7 @@
 #include "lifting/method_names.hpp"
 #include "parallel/collective.hpp"
 #include "parallel/memory.hpp"
-#include "simulation/settings/table.hpp"
+#include "simulation/settings/unused_settings.hpp"
 #include "simulation/setup/boundary_choice.hpp"
 #include "simulation/setup/field_warnings.hpp"
 #include "simulation/setup/method_choice.hpp"
@@ -34,6 +34,11 @@ std::string reason_to_lift(const InitialData& data) {
   const auto& stored = data.contents().metadata;
   const std::string change = stored ? model_change(*stored, data.metadata()) : "";
   return change.empty() ? "" : change + " differs from the state's";
+}
+
+void name_unused_in_start(const Case& description, Journal& journal) {
+  using enum Topic;
+  name_unused(description, {reading, fields, boundaries, model, preparing, method}, journal);
 }
 
 void report_lift(const LiftReport& lifted, const Decomposition& grid, const Units& units,
@@ -81,6 +86,7 @@ LiftedStart lift_fields(const InitialData& data, Journal& journal) {
   LiftOptions lifting = lifting_options(
       data.comm(), description, refined_metadata(description, data.metadata()).model, journal);
   PreparedFields prepared = prepare_fields(data, lifting, journal);
+  name_unused_in_start(description, journal);
   const Decomposition& grid = prepared.lattice->decomposition();
   MPI_Barrier(grid.comm());
   const Stopwatch watch;
@@ -98,10 +104,13 @@ LiftedStart lift_fields(const InitialData& data, Journal& journal) {
 
 RunState load_state(const InitialData& data, Journal& journal) {
   data.require_state();
-  warn_of_unused_lifting(data.description(), journal);
+  name_unused(
+      data.description(), {Topic::method}, journal,
+      ", as the input's populations are taken as they are: give `method` to lift its fields");
   // A model that differs from the stored one only by rounding gives way to it.
   Metadata metadata = data.contents().metadata.value_or(data.metadata());
   metadata.units.origin = data.metadata().units.origin;
+  metadata.units.ambient_pressure = data.metadata().units.ambient_pressure;
   RunState state{nullptr,
                  metadata.units,
                  data.boundaries(),
@@ -129,6 +138,7 @@ RunState load_state(const InitialData& data, Journal& journal) {
   state.lattice = make_lattice(std::move(domain), metadata, state.boundaries);
   announce(state.grid(), metadata, journal);
   examine_walls(*state.lattice, journal);
+  name_unused_in_start(data.description(), journal);
   journal.note("method: none, continuing from the state at step {}", metadata.step);
   return state;
 }

@@ -7,6 +7,7 @@
 #include "parallel/collective.hpp"
 #include "parallel/memory.hpp"
 #include "simulation/settings/case_checks.hpp"
+#include "simulation/settings/unused_settings.hpp"
 #include "simulation/setup/input_choice.hpp"
 #include "simulation/setup/model_choice.hpp"
 #include "simulation/studies/studies.hpp"
@@ -165,8 +166,8 @@ std::vector<std::uint8_t> solid_in_either(Journal& journal, const Decomposition&
 void compare_files(MPI_Comm comm, const Case& description, const std::string& first,
                    const std::string& second, Journal& journal) {
   const std::array paths{first, second};
-  ComparedFile a{Input(comm, layout_options(description, paths[0])), {}, {}};
-  ComparedFile b{Input(comm, layout_options(description, paths[1])), {}, {}};
+  ComparedFile a{Input(comm, layout_options(description, paths[0], journal)), {}, {}};
+  ComparedFile b{Input(comm, layout_options(description, paths[1], journal)), {}, {}};
   const Contents& in_a = a.input.contents();
   const Contents& in_b = b.input.contents();
   for (const Contents* contents : {&in_a, &in_b}) {
@@ -177,6 +178,8 @@ void compare_files(MPI_Comm comm, const Case& description, const std::string& fi
                       size_text(in_a.size, in_a.dimension), paths[1],
                       size_text(in_b.size, in_b.dimension));
   }
+  if (in_a.metadata && in_b.metadata)
+    name_unused(description, {Topic::model}, journal, ", as both files bring their own model");
   a.metadata = assumed_metadata(description, in_a, in_b);
   b.metadata = assumed_metadata(description, in_b, in_a);
   const Decomposition grid(comm, in_a.dimension, in_a.size);

@@ -8,7 +8,8 @@ namespace enskog {
 
 void inspect_input(MPI_Comm comm, const Case& description, Journal& journal) {
   std::string summary;
-  on_root(comm, [&] { summary = inspect(layout_options(description, description.input)); });
+  on_root(comm,
+          [&] { summary = inspect(layout_options(description, description.input, journal)); });
   journal.note("{}", trim(broadcast(comm, summary)));
 }
 
