@@ -7,6 +7,7 @@ enskog_layer(
           placed_formula.cpp
           stl.cpp
           surface.cpp
+          thin_parts.cpp
           triangle_mesh.cpp
           wall_map.cpp
   HIDES PkgConfig::MUPARSER)

@@ -24,6 +24,11 @@ std::string Domain::coordinates(const Vector3& point) const {
   return result + ")";
 }
 
+std::string Domain::extent_text() const {
+  return text("from {} to {}", coordinates({-0.5, -0.5, -0.5}),
+              coordinates({size[0] - 0.5, size[1] - 0.5, size[2] - 0.5}));
+}
+
 PlacedFormula::PlacedFormula(std::string setting, const std::string& source, const Domain& domain,
                              Formula::Time time)
     : setting_(std::move(setting)), domain_(domain) {

@@ -22,6 +22,9 @@ struct Domain {
 
   /// "(0.5, 2)": the physical coordinates of a point.
   [[nodiscard]] std::string coordinates(const Vector3& point) const;
+
+  /// "from (0, 0) to (2.2, 0.41)": where the faces lie.
+  [[nodiscard]] std::string extent_text() const;
 };
 
 /// A setting's formula on a domain. Its Errors name the setting. Copies share one parser.

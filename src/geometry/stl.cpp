@@ -245,20 +245,25 @@ TriangleMesh parse_stl(std::istream& stream) {
   return {std::move(facets.vertices), std::move(facets.triangles)};
 }
 
+StlContents read_stl_contents(const std::filesystem::path& path) {
+  std::error_code failure;
+  if (!std::filesystem::is_regular_file(path, failure)) {
+    throw input_error("{}", failure ? lower(failure.message()) : "it is not a file");
+  }
+  std::ifstream stream(path, std::ios::binary);
+  if (!stream) throw input_error("{}", std::strerror(errno));
+  Facets facets = read_facets(stream);
+  return {std::move(facets.vertices), std::move(facets.triangles)};
+}
+
 std::shared_ptr<const TriangleMesh> read_stl(MPI_Comm comm, const std::filesystem::path& path,
                                              double scale, Enclosed enclosed) {
   std::shared_ptr<const TriangleMesh> mesh;
   try {
-    Facets facets;
+    StlContents facets;
     agree(comm, [&] {
       if (rank_of(comm) != 0) return;
-      std::error_code failure;
-      if (!std::filesystem::is_regular_file(path, failure)) {
-        throw input_error("{}", failure ? lower(failure.message()) : "it is not a file");
-      }
-      std::ifstream stream(path, std::ios::binary);
-      if (!stream) throw input_error("{}", std::strerror(errno));
-      facets = read_facets(stream);
+      facets = read_stl_contents(path);
       for (Vector3& vertex : facets.vertices) {
         for (double& coordinate : vertex) coordinate *= scale;
       }

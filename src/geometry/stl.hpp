@@ -17,7 +17,16 @@ std::shared_ptr<const TriangleMesh> read_stl(MPI_Comm comm, const std::filesyste
                                              double scale = 1.0,
                                              Enclosed enclosed = Enclosed::solid);
 
-/// The same from a stream that can seek, on this rank alone.
+/// What an STL file lists, with its seams closed. It may have holes.
+struct StlContents {
+  std::vector<Vector3> vertices;
+  std::vector<Triangle> triangles;
+};
+
+/// On this rank alone. An input Error does not name the file.
+StlContents read_stl_contents(const std::filesystem::path& path);
+
+/// A closed surface from a stream that can seek, on this rank alone.
 TriangleMesh parse_stl(std::istream& stream);
 
 }  // namespace enskog

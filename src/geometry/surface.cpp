@@ -64,15 +64,40 @@ Error covers_no_node(const BoundarySpec& spec, const Domain& domain) {
   const std::string nodes = text("the nodes reach from {} to {}", domain.coordinates({}),
                                  domain.coordinates(as_point(domain.size - Index3{1, 1, 1})));
   if (!spec.mesh) {
-    return input_error("`surface` is negative at no node, so nothing is solid: {}", nodes);
+    return input_error(
+        "`surface` is negative at no node, so nothing is solid: {}. A body that is thinner than a "
+        "spacing needs a smaller `dx`",
+        nodes);
   }
-  const Vector3& low = spec.mesh->lowest();
-  const Vector3& high = spec.mesh->highest();
   return input_error(
-      "no node lies inside `surface_from`: it reaches from ({}, {}, {}) to ({}, {}, {}), and {}{}. "
-      "Check its unit of length, `dx` and `origin`",
-      low[0], low[1], low[2], high[0], high[1], high[2], nodes,
+      "no node lies inside `surface_from`: it reaches {}, and {}{}. Check its unit of length "
+      "(`surface_scale`), and `domain` or `origin`. A body that is thinner than a spacing needs a "
+      "smaller `dx`",
+      spec.mesh->extent_text(), nodes,
       domain.dimension == 2 ? text(" in the plane z = {}", domain.units.origin[2]) : "");
+}
+
+bool is_opening(Face kind) {
+  return kind == Face::inlet || kind == Face::outlet || kind == Face::open;
+}
+
+/// Refuses an inlet or an outlet that lies in the solid round a mesh of the fluid.
+void require_openings(const TriangleMesh& mesh, const Domain& domain, const Decomposition& grid,
+                      const Walls& walls) {
+  for (int face = 0; face < 6; ++face) {
+    if (domain.faces[face] != Face::inlet && domain.faces[face] != Face::outlet) continue;
+    const int axis = face / 2;
+    const int layer = (face % 2 == 0 ? 0 : domain.size[axis] - 1) - grid.local().offset[axis];
+    bool has_fluid = false;
+    for_each_node(grid, [&](std::size_t node, const Index3& at) {
+      has_fluid = has_fluid || (at[axis] == layer && walls.solid[node] == 0);
+    });
+    if (any(grid.comm(), has_fluid)) continue;
+    throw input_error(
+        "the fluid of `surface_from` does not meet the {} `{}`: it reaches {}, and the grid {}. "
+        "End `domain` at its opening",
+        name(domain.faces[face]), face_names[face], mesh.extent_text(), domain.extent_text());
+  }
 }
 
 }  // namespace
@@ -82,6 +107,24 @@ Surface::Surface(const BoundarySpec& spec, const Domain& domain)
   if (!spec.surface.empty()) {
     formula_.emplace("surface", spec.surface, domain, Formula::Time::refused);
   }
+  if (!mesh_ || mesh_->enclosed() == Enclosed::solid) return;
+  // A lid may be uneven by the rounding of its vertices.
+  const double depth = 0.01 * domain.units.dx;
+  for (int face = 0; face < 6; ++face) {
+    const int axis = face / 2;
+    const bool is_low = face % 2 == 0;
+    const double lid = is_low ? mesh_->lowest()[axis] + depth : mesh_->highest()[axis] - depth;
+    const double node = (lid - domain.units.origin[axis]) / domain.units.dx;
+    if (is_opening(domain.faces[face]) && (is_low ? node : domain.size[axis] - 1 - node) < 1.0)
+      limits_[face % 2][axis] = lid;
+  }
+}
+
+Vector3 Surface::on_mesh(const Vector3& point) const {
+  Vector3 position = domain_.units.position(point);
+  for (int axis = 0; axis < 3; ++axis)
+    position[axis] = std::min(std::max(position[axis], limits_[0][axis]), limits_[1][axis]);
+  return position;
 }
 
 // An infinity still has a sign.
@@ -97,14 +140,15 @@ std::vector<std::uint8_t> Surface::covered(const Box& box) const {
   inside.reserve(box.nodes());
   const int end = box.offset[0] + box.extent[0];
   for_each_row(box, [&](int y, int z) {
-    const auto position = [&](int x) { return domain_.units.position(as_point({x, y, z})); };
+    const auto position = [&](int x) { return on_mesh(as_point({x, y, z})); };
     std::vector<TriangleMesh::Crossing> crossings;
     if (mesh_) crossings = mesh_->crossings_before(position(end - 1));
     auto next = crossings.begin();
     int sides = 0;
     for (int x = box.offset[0]; x < end; ++x) {
       for (; next != crossings.end() && next->at <= position(x)[0]; ++next) sides += next->side;
-      const bool solid = (mesh_ && mesh_->is_inside(sides)) || level(as_point({x, y, z})) < 0.0;
+      const bool solid =
+          (mesh_ && is_mesh_solid(mesh_->is_inside(sides))) || level(as_point({x, y, z})) < 0.0;
       inside.push_back(solid ? 1 : 0);
     }
   });
@@ -114,19 +158,24 @@ std::vector<std::uint8_t> Surface::covered(const Box& box) const {
 std::optional<double> Surface::mesh_fraction(const Index3& node, const Index3& direction) const {
   const Vector3 neighbour = as_point(node + direction);
   const double dx = domain_.units.dx;
-  if (domain_.wrapped(neighbour) == neighbour) {
+  const auto is_in_place = [&](const Vector3& point) {
+    return on_mesh(domain_.wrapped(point)) == domain_.units.position(point);
+  };
+  if (is_in_place(as_point(node)) && is_in_place(neighbour)) {
     const std::vector<TriangleMesh::Crossing> crossings = mesh_->crossings(
         domain_.units.position(as_point(node)), direction, -end_margin * dx, (1 + end_margin) * dx);
     int sides = 0;
     for (const TriangleMesh::Crossing& crossing : crossings) sides += crossing.side;
-    if (mesh_->is_inside(sides) && crossings.front().at > end_margin * dx) {
+    // Volumes of fluid may overlap, so the first of several crossings need not leave the fluid.
+    const bool is_first = mesh_->enclosed() == Enclosed::solid || crossings.size() == 1;
+    if (is_first && mesh_->is_inside(sides) && crossings.front().at > end_margin * dx) {
       return std::min(crossings.front().at / dx, 1.0);
     }
   }
   // The link crosses a periodic face, starts on the surface, grazes it or misses it.
   return sign_change([&](double share) {
     const Vector3 point = domain_.wrapped(along_link(node, direction, share));
-    return mesh_->contains(domain_.units.position(point)) ? -1.0 : 1.0;
+    return is_mesh_solid(mesh_->contains(on_mesh(point))) ? -1.0 : 1.0;
   });
 }
 
@@ -149,21 +198,24 @@ void mark_solid(const BoundarySpec& spec, const Decomposition& grid, const Units
   // Each of the two must cover a node, or it would go unused in silence.
   for (const BoundarySpec& part : {BoundarySpec{.surface = spec.surface}, {.mesh = spec.mesh}}) {
     if (!part.has_surface()) continue;
+    const bool holds_fluid = part.mesh && part.mesh->enclosed() == Enclosed::fluid;
     bool covers = false;
     agree(grid.comm(), [&] {
       const std::vector<std::uint8_t> inside = Surface(part, domain).covered(grid.local());
       walls.solid.resize(inside.size());
       for (std::size_t node = 0; node < inside.size(); ++node) {
-        covers = covers || inside[node] != 0;
+        covers = covers || (inside[node] != 0) != holds_fluid;
         if (inside[node] != 0 && walls.solid[node] == 0) walls.solid[node] = surface_node;
       }
     });
     if (!any(grid.comm(), covers)) throw covers_no_node(part, domain);
+    if (holds_fluid) require_openings(*part.mesh, domain, grid, walls);
   }
   if (!any(grid.comm(),
            std::find(walls.solid.begin(), walls.solid.end(), 0) != walls.solid.end())) {
     throw input_error("the surface leaves no fluid node: {}",
-                      spec.mesh ? "the inside of `surface_from` is the solid"
+                      spec.mesh ? "check `surface_scale`, and whether `surface_from` encloses the "
+                                  "solid or the fluid (`surface_inside`)"
                                 : "`surface` must be positive in the fluid");
   }
 }

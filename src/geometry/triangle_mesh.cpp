@@ -239,6 +239,11 @@ bool TriangleMesh::contains(const Vector3& point) const {
   return is_inside(sides);
 }
 
+std::string TriangleMesh::extent_text() const {
+  return text("from ({}, {}, {}) to ({}, {}, {})", lowest()[0], lowest()[1], lowest()[2],
+              highest()[0], highest()[1], highest()[2]);
+}
+
 Vector3 TriangleMesh::area(std::uint32_t triangle) const {
   const auto side = [&](int corner, int axis) {
     const Triangle& corners = triangles_[triangle];

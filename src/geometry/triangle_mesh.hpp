@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "base/enum_names.hpp"
@@ -56,6 +57,8 @@ class TriangleMesh {
   /// The corners of the bounding box.
   [[nodiscard]] const Vector3& lowest() const { return tree_[0].low; }
   [[nodiscard]] const Vector3& highest() const { return tree_[0].high; }
+  /// "from (0, 0, 0) to (1, 2, 3)"
+  [[nodiscard]] std::string extent_text() const;
 
   /// The crossings of origin + s direction with `from` <= s <= `to`, in order of s. The direction's
   /// entries are -1, 0 or 1. A line through an edge or a vertex crosses the surface exactly as

@@ -6,6 +6,7 @@ enskog_layer(
           fluid_path.cpp
           link_weights.cpp
           mei_iteration.cpp
+          mirror.cpp
           momentum.cpp
           noise.cpp
           outflow.cpp
@@ -13,7 +14,9 @@ enskog_layer(
           pockets.cpp
           pressure.cpp
           projection.cpp
+          rearrange.cpp
           refine.cpp
           resample.cpp
+          seams.cpp
           uncovered.cpp)
 target_compile_options(enskog_prepare PRIVATE -fopenmp-simd)

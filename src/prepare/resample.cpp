@@ -177,7 +177,42 @@ std::vector<double> read_window(const AxisInterpolation& x, const AxisInterpolat
   return values;
 }
 
+/// The multiple of the largest power of ten that lies within `doubt` of x, and that power.
+std::array<double, 2> roundest_near(double x, double doubt) {
+  if (std::abs(x) <= doubt) return {0.0, HUGE_VAL};
+  for (auto exponent = static_cast<int>(std::ceil(std::log10(std::abs(x))));; --exponent) {
+    const double power = std::pow(10.0, exponent);
+    const double multiple = power * std::round(x / power);
+    if (std::abs(multiple - x) <= doubt || power < doubt) return {multiple, power};
+  }
+}
+
 }  // namespace
+
+std::optional<std::array<double, 2>> edges_of_cells(std::span<const double> points) {
+  if (points.size() < 3) return std::nullopt;
+  std::array<double, 2> edges{};
+  std::array<int, 2> gains{};
+  for (const int side : {0, 1}) {
+    const auto from_end = [&](std::size_t k) {
+      return points[side == 0 ? k : points.size() - 1 - k];
+    };
+    const double spacing = from_end(1) - from_end(0);
+    // The widths of the cells are taken to grow by one ratio, which is in doubt as far as it is
+    // not 1.
+    const double ratio = (from_end(2) - from_end(1)) / spacing;
+    const double edge = from_end(0) - (spacing / (1.0 + ratio));
+    const double doubt = std::abs(spacing) * std::min(1e-3 + (0.5 * std::abs(ratio - 1.0)), 0.2);
+    const auto [rounded, power] = roundest_near(edge, doubt);
+    const double end_power = roundest_near(from_end(0), doubt)[1];
+    const bool is_even = std::abs(ratio - 1.0) < 1e-3;
+    edges[side] = is_even && std::abs(rounded - edge) > 1e-6 * std::abs(spacing) ? edge : rounded;
+    gains[side] = std::isinf(power) ? 2
+                                    : static_cast<int>(power > end_power) -
+                                          static_cast<int>(std::isinf(end_power));
+  }
+  return gains[0] + gains[1] >= 2 ? std::optional(edges) : std::nullopt;
+}
 
 double SampledAxis::at(int index) const {
   const int within = wrap(index, static_cast<int>(points.size()));

@@ -41,6 +41,10 @@ struct SampledAxis {
   [[nodiscard]] double at(int index) const;
 };
 
+/// The outer edges of the cells, if rising points are plainly their centres: both edges, half a
+/// spacing beyond the ends, are rounder numbers than the ends themselves, or one of them is zero.
+std::optional<std::array<double, 2>> edges_of_cells(std::span<const double> points);
+
 enum class Interpolation {
   polynomial,
   nearest,  ///< for masks and labels

@@ -127,7 +127,11 @@ CaseFile parse_case_file(const std::string& bytes, const std::string& path, OwnO
     argument.place = place;
     argument.check();
     const ValueType type = argument.setting->type;
-    if (type == ValueType::path || (type == ValueType::array && names_file(argument.value))) {
+    std::error_code absent;
+    const bool names_folder = argument.setting->name == "solid_from" &&
+                              std::filesystem::is_directory(resolve(argument.value, path), absent);
+    if (type == ValueType::path || names_folder ||
+        (type == ValueType::array && names_file(argument.value))) {
       if (decoded.guessed && !is_ascii(argument.value)) {
         file.warnings.push_back(
             text("{} is read as {} in Windows-1252; if that is wrong, save the file as UTF-8",

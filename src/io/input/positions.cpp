@@ -71,6 +71,10 @@ class Placing {
             arrays_.front()->array.file.string(), "xyz"[axis]);
       }
     }
+    for (int axis = 0; axis < dimension_; ++axis) {
+      if (auto& line = centres_[axis]; line && !line->bounds && !is_periodic(lattice.faces, axis))
+        line->bounds = edges_of_cells(line->points);
+    }
     const std::array<double, 2> along_x = centres(0).span(is_periodic(lattice.faces, 0));
     const double dx = lattice.dx.value_or((along_x[1] - along_x[0]) / lattice.size[0]);
     if (!(dx > 0.0)) throw input_error("the input has no length along x: give `dx`");
@@ -242,13 +246,15 @@ class Placing {
     return matches ? std::optional(period) : std::nullopt;
   }
 
-  /// Whether the data reach all the nodes of a lattice with the usual origin, 0.
+  /// Whether the data reach all the nodes of a lattice with the usual origin, 0, which is no face.
   [[nodiscard]] bool covers_zero(const Resampling& lattice, double dx) const {
     for (int axis = 0; axis < dimension_; ++axis) {
       const SampledAxis data = centres(axis).sampled();
       const bool reaches_end =
           period_along(lattice, dx, axis) || data.covers(dx * (lattice.size[axis] - 1));
-      if (!data.covers(0.0) || !reaches_end) return false;
+      const bool is_on_face = !is_periodic(lattice.faces, axis) && centres(axis).bounds &&
+                              std::abs(centres(axis).span(false)[0]) < 0.01 * dx;
+      if (!data.covers(0.0) || !reaches_end || is_on_face) return false;
     }
     return true;
   }

@@ -50,12 +50,15 @@ bool promises(const ArrayFile& file, const std::string& path) {
 std::shared_ptr<const TriangleMesh> read_stored_mesh(ArrayFile& file) {
   const Numbers coordinates = read_rows(file, "/surface_vertices", 3);
   const std::vector<int> corners = read_integer_rows(file, "/surface_triangles", 3);
+  const Enclosed enclosed = file.header().has("surface_inside")
+                                ? file.header().choice<Enclosed>("surface_inside")
+                                : Enclosed::solid;
   std::vector<Vector3> vertices(coordinates.size() / 3);
   std::vector<Triangle> triangles(corners.size() / 3);
   for (std::size_t i = 0; i < coordinates.size(); ++i) vertices[i / 3][i % 3] = coordinates[i];
   for (std::size_t i = 0; i < corners.size(); ++i) triangles[i / 3][i % 3] = corners[i];
   try {
-    return std::make_shared<TriangleMesh>(std::move(vertices), std::move(triangles));
+    return std::make_shared<TriangleMesh>(std::move(vertices), std::move(triangles), enclosed);
   } catch (const Error& error) {
     throw input_error("{}:/surface_triangles: {}", file.header().file.string(), error.what());
   }
@@ -100,6 +103,10 @@ void store_boundary_spec(MPI_Comm comm, const BoundarySpec& spec, std::vector<Da
         }));
   }
   if (!spec.mesh) return;
+  if (spec.mesh->enclosed() == Enclosed::fluid) {
+    attributes["surface_inside"] = std::string(name(Enclosed::fluid));
+    need_format(attributes, third_format);
+  }
   const auto entry = [](const auto& row, int k) { return static_cast<double>(row[k]); };
   datasets.push_back(
       table_of_triples(comm, "surface_vertices", Storage::float64, spec.mesh->vertices(), entry));

@@ -65,11 +65,39 @@ Faces choose_faces(const Case& description, Faces stored, int dimension, Journal
   return stored;
 }
 
+bool is_force_along(const Case& description, const Model& model, int axis) {
+  const Setting* formula = setting_named(text("acceleration_{}", "xyz"[axis]));
+  return model.acceleration[axis] != 0.0 || (formula != nullptr && is_given(description, *formula));
+}
+
 BoundarySpec choose_boundaries(const Decomposition& grid, const Case& description,
-                               BoundarySpec stored, const Metadata& metadata, Journal& journal) {
+                               BoundarySpec stored, const Metadata& metadata,
+                               std::span<const int> mirror_axes, Journal& journal) {
   const Model& model = metadata.model;
   BoundarySpec spec = std::move(stored);
+  // The box round a pipe is closed, unless a force drives the flow round it.
+  if (!description.surface_from.empty() && lower(description.surface_inside) == "fluid") {
+    const bool has_outlet =
+        has_face(choose_faces(description, spec.faces, grid.dimension(), journal), Face::outlet);
+    for (int face = 0; face < 2 * grid.dimension(); ++face) {
+      if (spec.faces[face] == Face::periodic &&
+          (has_outlet || !is_force_along(description, model, face / 2)))
+        spec.faces[face] = Face::wall;
+    }
+  }
   spec.faces = choose_faces(description, spec.faces, grid.dimension(), journal);
+  for (const int axis : mirror_axes) {
+    for (const int face : {face_index(axis, -1), face_index(axis, 1)}) {
+      const bool is_as_firm =
+          is_explicit(description, face_names[face]) ||
+          (is_given(description, face_names[face]) && !is_explicit(description, "mirror"));
+      if (spec.faces[face] != Face::periodic && is_as_firm) {
+        throw input_error("`mirror` makes {} periodic, but `{}` is {}: leave one of the two out",
+                          "xyz"[axis], face_names[face], name(spec.faces[face]));
+      }
+      spec.faces[face] = Face::periodic;
+    }
+  }
   check_faces(spec.faces, grid.dimension(), model);
 
   // Lifting passes over the conditions that a case has for the run.
@@ -111,8 +139,9 @@ BoundarySpec choose_boundaries(const Decomposition& grid, const Case& descriptio
 void hold_inlet_arrays(BoundarySpec& spec, const Case& description, const Decomposition& grid,
                        const Walls& walls, const Units& units) {
   if (!has_inlet_array(description) || !has_face(spec.faces, Face::inlet)) return;
-  if (description.refine.value_or(1) > 1) {
-    throw input_error("`refine` needs the inlet's velocity as formulas, or from the start's own");
+  if (description.refine.value_or(1) > 1 || !description.mirror.empty()) {
+    throw input_error("`{}` needs the inlet's velocity as formulas, or from the start's own",
+                      description.mirror.empty() ? "refine" : "mirror");
   }
   Field fields = allocate(grid, 1 + grid.dimension());
   for (int axis = 0; axis < grid.dimension(); ++axis) {

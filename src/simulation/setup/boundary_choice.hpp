@@ -12,10 +12,14 @@ namespace enskog {
 /// The case's faces, on top of those that a file has stored.
 Faces choose_faces(const Case& description, Faces stored, int dimension, Journal& journal);
 
+/// Whether the model's force, or a formula of the case, acts along an axis.
+bool is_force_along(const Case& description, const Model& model, int axis);
+
 /// The case's boundaries, on top of the stored ones. It reads the STL file, refuses faces that do
-/// not go together. Collective.
+/// not go together, and makes the mirrored axes periodic. Collective.
 BoundarySpec choose_boundaries(const Decomposition& grid, const Case& description,
-                               BoundarySpec stored, const Metadata& metadata, Journal& journal);
+                               BoundarySpec stored, const Metadata& metadata,
+                               std::span<const int> mirror_axes, Journal& journal);
 
 /// If arrays give the inlets' velocity, makes the inlets hold it. Collective.
 void hold_inlet_arrays(BoundarySpec& spec, const Case& description, const Decomposition& grid,

@@ -6,6 +6,7 @@
 #include "io/native/resume.hpp"
 #include "parallel/collective.hpp"
 #include "parallel/cuts.hpp"
+#include "prepare/uncovered.hpp"
 #include "simulation/settings/case_checks.hpp"
 #include "simulation/settings/table.hpp"
 #include "simulation/setup/boundary_choice.hpp"
@@ -14,6 +15,7 @@
 #include "simulation/setup/flow_scales.hpp"
 #include "simulation/setup/grid_choice.hpp"
 #include "simulation/setup/input_choice.hpp"
+#include "simulation/setup/mirroring.hpp"
 #include "simulation/setup/model_choice.hpp"
 #include "simulation/setup/preparation.hpp"
 #include "simulation/setup/solid_nodes.hpp"
@@ -26,12 +28,34 @@ bool gives_grid(const Case& description) {
          size_of_arrays(description).has_value();
 }
 
+std::optional<std::filesystem::path> own_file_of(const Case& description,
+                                                 const Contents& contents) {
+  if (!contents.metadata) return std::nullopt;
+  // The arrays of other files may stand beside those of the input.
+  std::optional<std::filesystem::path> file;
+  for (const auto& [quantity, array] : contents.origins) {
+    if (array.from_enskog && (!file || description.input.starts_with(array.file.string())))
+      file = array.file;
+  }
+  return file;
+}
+
+Input open_files(MPI_Comm comm, const Case& description, std::optional<ResampledState>& resampled,
+                 Journal& journal) {
+  InputOptions options = input_options(description, description.input, journal);
+  Input input(comm, options);
+  const auto file = own_file_of(description, input.contents());
+  if (!options.resample || !file) return input;
+  options.resample =
+      resampled.emplace(comm, *file).over_same_box(description, *options.resample, journal);
+  return {comm, options};
+}
+
 std::optional<Input> open_input(MPI_Comm comm, const Case& description, bool only_checkpoint,
-                                Journal& journal) {
+                                std::optional<ResampledState>& resampled, Journal& journal) {
   if (only_checkpoint)
     return Input(comm, input_options(description, checkpoint_path(description), journal));
-  if (names_input(description))
-    return Input(comm, input_options(description, description.input, journal));
+  if (names_input(description)) return open_files(comm, description, resampled, journal);
   if (!gives_grid(description)) {
     throw input_error(
         "there is nothing to start from: give `input` FILE, or `size` or `domain`, and formulas");
@@ -80,7 +104,7 @@ InitialData::InitialData(MPI_Comm comm, const Case& description, Journal& journa
       resumes_(description.resume.value_or(false) &&
                file_exists(comm, checkpoint_path(description))),
       only_checkpoint_(resumes_ && !names_input(description) && !gives_grid(description)),
-      input_(open_input(comm, description, only_checkpoint_, journal)),
+      input_(open_input(comm, description, only_checkpoint_, resampled_, journal)),
       contents_(input_ ? input_->contents() : Contents{}),
       metadata_(choose_model(description, contents_, journal)),
       grid_(choose_grid(comm, description, contents_, metadata_.model.lattice, journal)) {
@@ -104,7 +128,10 @@ InitialData::InitialData(MPI_Comm comm, const Case& description, Journal& journa
   // The pressure scales with the reference density, so the outlets take it from the fields anew.
   if (contents_.metadata && contents_.metadata->units.density != metadata_.units.density)
     stored.held_pressure = {};
-  boundaries_ = choose_boundaries(grid_, description, std::move(stored), metadata_, journal);
+  if (resampled_ && contents_.metadata)
+    stored = for_finer_grid(std::move(stored), resampled_->size(), contents_.metadata->units.dx);
+  boundaries_ = choose_boundaries(grid_, description, std::move(stored), metadata_,
+                                  mirror_axes(description, contents_, grid_.dimension()), journal);
   announce_domain(description, grid_, contents_, boundaries_.faces, journal);
   announce_scales(
       description, refined_metadata(description, metadata_),
@@ -112,14 +139,7 @@ InitialData::InitialData(MPI_Comm comm, const Case& description, Journal& journa
 }
 
 std::optional<std::filesystem::path> InitialData::own_file() const {
-  if (!contents_.metadata) return std::nullopt;
-  // The arrays of other files may stand beside those of the input.
-  std::optional<std::filesystem::path> file;
-  for (const auto& [quantity, array] : contents_.origins) {
-    if (array.from_enskog && (!file || description_->input.starts_with(array.file.string())))
-      file = array.file;
-  }
-  return file;
+  return own_file_of(*description_, contents_);
 }
 
 void InitialData::protect_inputs(const std::filesystem::path& output) const {
@@ -187,8 +207,9 @@ Walls InitialData::read_walls(const Decomposition& grid) const {
   const auto& [model, units, step] = metadata_;
   Walls walls = input_ ? input_->read_walls(grid, units) : Walls{};
   const bool has_own_solid = contents_.solid && description_->solid_from.empty();
-  if (const auto file = own_file();
-      file && has_own_solid && !description_->resample.value_or(false)) {
+  if (has_own_solid && resampled_) {
+    resampled_->remove_surface(grid, units, is_explicit(*description_, "solid"), walls, *journal_);
+  } else if (const auto file = own_file(); file && has_own_solid) {
     read_surface_nodes(*file, grid, walls);
     unmark_surface(walls);
   }
@@ -211,12 +232,26 @@ GridWithWalls InitialData::read_domain() const {
   return domain;
 }
 
+Field InitialData::read_resampled_fields(const GridWithWalls& domain) const {
+  const auto& [model, units, step] = metadata_;
+  if (!input_) return {};
+  Walls unknown = input_->read_walls(domain.grid, units);
+  unknown.solid.resize(domain.grid.local().nodes());
+  for (std::size_t node = 0; node < domain.walls.solid.size(); ++node)
+    unknown.solid[node] |= domain.walls.solid[node];
+  Field fields = input_->read_fields(domain.grid, model, units, unknown);
+  fill_uncovered(domain.grid, boundaries_.faces, unknown.solid, domain.walls.solid, fields);
+  return fields;
+}
+
 Field InitialData::read_fields(const GridWithWalls& domain) const {
   const auto& [model, units, step] = metadata_;
   const Walls& walls = domain.walls;
   Field fields;
   if (restricts_state()) {
     fields = restrict(Lattice(domain.grid, model, walls), read_state(domain));
+  } else if (resampled_) {
+    fields = read_resampled_fields(domain);
   } else if (input_) {
     fields = input_->read_fields(domain.grid, model, units, walls);
     if (const auto warning = input_->check_flow_in_solid(domain.grid, walls);

@@ -9,6 +9,7 @@
 #include "io/input/input.hpp"
 #include "simulation/journal.hpp"
 #include "simulation/setup/quantities.hpp"
+#include "simulation/setup/resampled_state.hpp"
 
 namespace enskog {
 
@@ -65,6 +66,8 @@ class InitialData {
   /// The quantity, unless it is a default that gives way to an array of the input.
   [[nodiscard]] NamedQuantity unless_in_input(NamedQuantity quantity) const;
   [[nodiscard]] Walls read_walls(const Decomposition& grid) const;
+  /// The input's fields, with values wherever a surface that is cut anew has uncovered a node.
+  [[nodiscard]] Field read_resampled_fields(const GridWithWalls& domain) const;
   /// Whether the fields are missing from another program's state, and so follow from it.
   [[nodiscard]] bool restricts_state() const;
 
@@ -72,6 +75,8 @@ class InitialData {
   Journal* journal_;
   bool resumes_;
   bool only_checkpoint_;
+  /// Opening the input sets it.
+  std::optional<ResampledState> resampled_;
   std::optional<Input> input_;
   Contents contents_;
   Metadata metadata_;

@@ -1,6 +1,7 @@
 #include "simulation/setup/input_choice.hpp"
 
 #include <algorithm>
+#include <filesystem>
 
 #include "base/errors.hpp"
 #include "simulation/settings/case_checks.hpp"
@@ -57,6 +58,8 @@ InputOptions input_options(const Case& description, const std::string& path, Jou
                                      array(description.velocity_y_from, has("velocity_y")),
                                      array(description.velocity_z_from, has("velocity_z"))};
   options.solid_from = array(description.solid_from, has("solid"));
+  if (std::error_code absent; std::filesystem::is_directory(description.solid_from, absent))
+    options.solid_from = description.solid_from;
   // Whether it moves anything shows when the walls are read.
   options.wall_velocity_from = array(description.wall_velocity_from, true);
   if (!options.wall_velocity_from.empty() && options.solid_from.empty() &&

@@ -9,6 +9,7 @@
 #include "parallel/collective.hpp"
 #include "parallel/memory.hpp"
 #include "prepare/field_checks.hpp"
+#include "prepare/mirror.hpp"
 #include "prepare/pressure.hpp"
 #include "prepare/projection.hpp"
 #include "prepare/refine.hpp"
@@ -16,6 +17,8 @@
 #include "simulation/settings/table.hpp"
 #include "simulation/setup/boundary_choice.hpp"
 #include "simulation/setup/field_warnings.hpp"
+#include "simulation/setup/geometry_warnings.hpp"
+#include "simulation/setup/mirroring.hpp"
 #include "simulation/setup/model_choice.hpp"
 #include "simulation/setup/solid_nodes.hpp"
 
@@ -78,12 +81,14 @@ Metadata refined_metadata(const Case& description, const Metadata& coarse) {
 }
 
 Decomposition planned_grid(const InitialData& data) {
-  return data.grid().refined(refinement(data.description()));
+  return mirrored_grid(data).refined(refinement(data.description()));
 }
 
 BoundarySpec planned_boundaries(const InitialData& data) {
-  if (refinement(data.description()) == 1) return data.boundaries();
-  return for_finer_grid(data.boundaries(), data.grid().size(), data.metadata().units.dx);
+  BoundarySpec boundaries = mirrored_boundaries(data);
+  if (refinement(data.description()) == 1) return boundaries;
+  return for_finer_grid(std::move(boundaries), mirrored_grid(data).size(),
+                        data.metadata().units.dx);
 }
 
 std::unique_ptr<Lattice> make_lattice(GridWithWalls domain, const Metadata& metadata,
@@ -112,22 +117,27 @@ PreparedFields prepare_fields(const InitialData& data, const LiftOptions& liftin
   }
   const bool solves = !data.has_density() && (data.has_velocity() || is_forced(coarse.model) ||
                                               !data.boundaries().outlet_pressure.empty());
-  check_lifting_fits(data.grid().refined(factor), coarse.model, lifting, projects || solves);
+  check_lifting_fits(planned_grid(data), coarse.model, lifting, projects || solves);
 
   GridWithWalls domain = data.read_domain();
   Field fields = data.read_fields(domain);
   Flow flow{domain.grid,       coarse.model,           coarse.units, std::move(domain.walls),
             std::move(fields), data.boundaries().faces};
-  BoundarySpec boundaries = data.boundaries();
+  BoundarySpec boundaries = mirrored_boundaries(data);
   boundaries.outlet_rule = OutletRule::on_face;
   hold_inlet_arrays(boundaries, description, flow.grid, flow.walls, coarse.units);
+  if (const Decomposition doubled = mirrored_grid(data); doubled.size() != flow.grid.size()) {
+    journal.note("mirrored along {} from {} nodes", journal.use(description.mirror),
+                 size_text(flow.grid.size(), flow.grid.dimension()));
+    flow = mirrored(flow, doubled, description.parts.empty());
+  }
   Metadata metadata = refined_metadata(description, coarse);
   if (factor > 1) {
     flow =
         refine_with_surface(std::move(flow), boundaries, factor, refinement_scaling(description));
     metadata.units = flow.units;
     journal.note("refined by {} from {} nodes, with {} scaling", factor,
-                 size_text(data.grid().size(), data.grid().dimension()),
+                 size_text(mirrored_grid(data).size(), data.grid().dimension()),
                  name(refinement_scaling(description)));
   }
   announce(flow.grid, metadata, journal);
@@ -137,6 +147,7 @@ PreparedFields prepare_fields(const InitialData& data, const LiftOptions& liftin
                           std::move(flow.fields), metadata.units, std::move(boundaries)};
   check_fields(*prepared.lattice, prepared.fields);
   examine_walls(*prepared.lattice, journal);
+  examine_geometry(data, *prepared.lattice, prepared.boundaries, prepared.units, journal);
   examine_fields(data, *prepared.lattice, prepared.fields, prepared.boundaries, journal);
   if (projects) project(*prepared.lattice, prepared.fields);
   warn_of_mach(largest_mach(*prepared.lattice, prepared.fields), metadata.model, metadata.units,

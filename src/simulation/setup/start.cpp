@@ -10,7 +10,9 @@
 #include "simulation/settings/unused_settings.hpp"
 #include "simulation/setup/boundary_choice.hpp"
 #include "simulation/setup/field_warnings.hpp"
+#include "simulation/setup/geometry_warnings.hpp"
 #include "simulation/setup/method_choice.hpp"
+#include "simulation/setup/mirroring.hpp"
 #include "simulation/setup/model_choice.hpp"
 #include "simulation/setup/preparation.hpp"
 
@@ -22,6 +24,8 @@ std::string reason_to_lift(const InitialData& data) {
   const Case& description = data.description();
   if (description.refine.value_or(1) > 1) return "`refine` is given";
   if (description.resample.value_or(false)) return "`resample` is given";
+  if (!mirror_axes(description, data.contents(), data.grid().dimension()).empty())
+    return "`mirror` is given";
   if (is_explicit(description, "project") && description.project.value_or(false))
     return "`project` is given";
   for (const Setting& setting : case_settings()) {
@@ -138,6 +142,7 @@ RunState load_state(const InitialData& data, Journal& journal) {
   state.lattice = make_lattice(std::move(domain), metadata, state.boundaries);
   announce(state.grid(), metadata, journal);
   examine_walls(*state.lattice, journal);
+  examine_geometry(data, *state.lattice, state.boundaries, state.units, journal);
   name_unused_in_start(data.description(), journal);
   journal.note("method: none, continuing from the state at step {}", metadata.step);
   return state;

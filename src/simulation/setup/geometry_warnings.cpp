@@ -1,0 +1,155 @@
+#include "simulation/setup/geometry_warnings.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/indexing.hpp"
+#include "geometry/placed_formula.hpp"
+#include "geometry/thin_parts.hpp"
+#include "parallel/collective.hpp"
+#include "prepare/seams.hpp"
+#include "simulation/settings/table.hpp"
+#include "simulation/setup/boundary_choice.hpp"
+
+namespace enskog {
+namespace {
+
+/// Whether a mesh passes through a plane without changing its section, as a pipe or a step does.
+bool is_prism_at(const TriangleMesh& mesh, int axis, double plane) {
+  for (std::uint32_t t = 0; t < mesh.triangles().size(); ++t) {
+    const auto below = std::ranges::count_if(
+        mesh.triangles()[t], [&](auto vertex) { return mesh.vertices()[vertex][axis] < plane; });
+    const Vector3 area = mesh.area(t);
+    if (below % 3 != 0 && std::abs(area[axis]) > 1e-4 * std::hypot(area[0], area[1], area[2]))
+      return false;
+  }
+  return true;
+}
+
+/// The faces that cut a mesh where that is not plainly meant.
+std::vector<int> cutting_faces(const TriangleMesh& mesh, const Domain& domain) {
+  const Units& units = domain.units;
+  const bool holds_fluid = mesh.enclosed() == Enclosed::fluid;
+  std::vector<int> faces;
+  for (int face = 0; face < 2 * domain.dimension; ++face) {
+    const int axis = face / 2;
+    const double low = units.origin[axis] - (units.dx / 2);
+    const std::array planes{low, low + (domain.size[axis] * units.dx)};
+    const std::array beyond{planes[0] - mesh.lowest()[axis], mesh.highest()[axis] - planes[1]};
+    const Face kind = domain.faces[face];
+    if (beyond[face % 2] <= units.dx || kind == Face::slip) continue;
+    const bool spans = beyond[1 - (face % 2)] > -units.dx;
+    const double half = 0.5 * (mesh.highest()[axis] - mesh.lowest()[axis]);
+    const bool is_meant =
+        holds_fluid ? kind != Face::wall && (kind != Face::periodic || spans)
+                    : spans || (kind != Face::periodic && beyond[face % 2] < half - units.dx &&
+                                is_prism_at(mesh, axis, planes[face % 2]));
+    if (!is_meant) faces.push_back(face);
+  }
+  // A body may be sunk into one wall.
+  if (!holds_fluid && faces.size() == 1 && domain.faces[faces[0]] == Face::wall) return {};
+  return faces;
+}
+
+bool warn_of_cut(const TriangleMesh& mesh, const Domain& domain, Journal& journal) {
+  std::string faces;
+  for (const int face : cutting_faces(mesh, domain))
+    faces += text("{}`{}`", faces.empty() ? "" : ", ", face_names[face]);
+  if (faces.empty()) return false;
+  journal.warn(
+      "the grid cuts the surface off at {}: it reaches {}, and the grid {}. Give a `domain` or an "
+      "`origin` that holds it, or make a plane of symmetry a slip face",
+      faces, mesh.extent_text(), domain.extent_text());
+  return true;
+}
+
+void warn_of_thin_part(const ThinPart& part, const Domain& domain, Journal& journal) {
+  const double dx = domain.units.dx;
+  if (!part.thickness) {
+    journal.warn(
+        "a part of the surface at {} is too thin to cover a node, so the flow does not feel it: "
+        "take a spacing smaller than {}, by `resolution` or `dx`",
+        domain.coordinates(part.place), dx);
+    return;
+  }
+  journal.warn(
+      "the surface is only {:.2g} spacings thick at {}, so fluid passes through it: thicken it to "
+      "two spacings, or take a spacing of {:.2g} or less, by `resolution` or `dx`",
+      *part.thickness, domain.coordinates(part.place), *part.thickness * dx / 2);
+}
+
+/// Whether the solid of a formula goes on beyond a periodic face, where the grid has fluid.
+bool is_formula_cut(const std::string& surface, const Decomposition& grid, const Units& units,
+                    int axis) {
+  if (surface.empty()) return false;
+  Formula level(surface, grid.size(), units);
+  Box layer = grid.local();
+  layer.extent[axis] = layer.offset[axis] == 0 ? 1 : 0;
+  const int n = grid.size()[axis];
+  bool is_cut = false;
+  for_each_position(layer, [&](const Index3& node) {
+    const auto is_solid = [&](int at) { return level(node + along(axis, at)) < 0.0; };
+    // Two layers, as rounding may decide on one.
+    for (const auto& [beyond, image] : {std::pair(-2, n - 2), std::pair(n, 0)}) {
+      is_cut = is_cut || (is_solid(beyond) && is_solid(beyond + 1) && !is_solid(image) &&
+                          !is_solid(image + 1));
+    }
+  });
+  return any(grid.comm(), is_cut);
+}
+
+/// Across the flow, the pores of a sample end at the face as they would at a wall.
+void warn_of_seams(const Case& description, const Lattice& lattice, const BoundarySpec& boundaries,
+                   const Units& units, Journal& journal) {
+  const bool has_surface = boundaries.has_surface();
+  const int d = lattice.decomposition().dimension();
+  const auto is_forced_along = [&](int axis) {
+    return is_force_along(description, lattice.model(), axis);
+  };
+  const bool is_driven = has_face(lattice.faces(), Face::outlet) ||
+                         std::ranges::any_of(std::array{0, 1, 2}, is_forced_along);
+  std::string axes;
+  double most = 0.0;
+  for (int axis = 0; axis < d; ++axis) {
+    const std::optional<Seam> seam = seam_along(lattice, axis);
+    if (!seam || seam->blocked == 0.0 ||
+        !(seam->stands_out ||
+          is_formula_cut(boundaries.surface, lattice.decomposition(), units, axis)))
+      continue;
+    if (is_driven && !is_forced_along(axis) && !has_surface) {
+      journal.note("the pores do not meet across the periodic faces along {}", "xyz"[axis]);
+      continue;
+    }
+    axes += text("{}{}", axes.empty() ? "" : ",", "xyz"[axis]);
+    most = std::max(most, seam->blocked);
+  }
+  if (axes.empty()) return;
+  journal.warn(
+      "the solid does not go on across the periodic faces along {0}, where up to {1:.0f}% of the "
+      "fluid faces a wall: give `mirror` {0}{2} to make a sample periodic, or conditions at those "
+      "faces{3}",
+      axes, 100.0 * most, description.mirror.empty() ? "" : "," + description.mirror,
+      has_surface ? ", or a `domain` or an `origin` that holds a whole body" : "");
+}
+
+}  // namespace
+
+void examine_geometry(const InitialData& data, const Lattice& lattice,
+                      const BoundarySpec& boundaries, const Units& units, Journal& journal) {
+  const Case& description = data.description();
+  const auto is_set = [&](std::string_view name) { return is_explicit(description, name); };
+  if (data.contents().metadata &&
+      std::ranges::none_of(std::array{"solid", "solid_from", "surface", "surface_from", "resample",
+                                      "origin", "domain", "faces", "acceleration"},
+                           is_set))
+    return;
+  const Decomposition& grid = lattice.decomposition();
+  const Domain domain{grid.size(), grid.dimension(), boundaries.faces, units};
+  if (const auto part = find_thin_part(boundaries, grid, units, lattice.solid(),
+                                       velocities(lattice.model().lattice)))
+    warn_of_thin_part(*part, domain, journal);
+  if (boundaries.mesh && warn_of_cut(*boundaries.mesh, domain, journal)) return;
+  warn_of_seams(description, lattice, boundaries, units, journal);
+}
+
+}  // namespace enskog
