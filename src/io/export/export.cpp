@@ -11,6 +11,8 @@
 #include "io/native/stored_boundaries.hpp"
 #include "io/native/tables.hpp"
 #include "lattice/observe.hpp"
+#include "model/properties.hpp"
+#include "parallel/padded_field.hpp"
 
 namespace enskog {
 namespace {
@@ -24,6 +26,40 @@ void collide_in_place(const Lattice& lattice, Field& state) {
     for (int i = 0; i < state.components(); ++i) {
       std::copy_n(collided[i].data(), count, state[i].data() + first);
     }
+  }
+}
+
+/// Gives each solid node the populations that its fluid neighbours sent into it in the last step.
+/// Those are the ones that half-way bounce-back has returned to them, less the push of a moving
+/// wall. Collective.
+void fill_full_way_walls(const Lattice& lattice, Field& state) {
+  const Decomposition& grid = lattice.decomposition();
+  const WallMap walls(grid, lattice.solid(), 1, lattice.walls().moving, lattice.faces());
+  if (!walls.any()) return;
+  const std::span<const Index3> c = lattice.velocities();
+  const std::vector<double> w = weights(lattice.model());
+  const bool is_compressible = lattice.model().equilibrium != Equilibrium::incompressible;
+  // One direction at a time, beside the density, so that the state is not held twice.
+  PaddedField fluid(grid, 2, 1);
+  for_each_node(grid, [&](std::size_t node, const Index3& at) {
+    double density = 0.0;
+    for (int i = 0; i < state.components(); ++i) density += state[i][node];
+    *fluid.at(1, at) = is_compressible ? density : 1.0;
+  });
+  for (int i = 0; i < state.components(); ++i) {
+    const auto back = static_cast<int>(std::find(c.begin(), c.end(), -c[i]) - c.begin());
+    for_each_node(
+        grid, [&](std::size_t node, const Index3& at) { *fluid.at(0, at) = state[back][node]; });
+    fluid.exchange();
+    for_each_node(grid, [&](std::size_t node, const Index3& at) {
+      const Index3 from = at - c[i];
+      if (!walls.is_solid(at) || !walls.is_fluid(from)) return;
+      double speed = 0.0;
+      for (int axis = 0; axis < grid.dimension(); ++axis)
+        speed += c[i][axis] * walls.velocity(axis, at);
+      state[i][node] = *fluid.at(0, from) + (2 * w[i] * *fluid.at(1, from) * speed /
+                                             sound_speed_squared(lattice.model()));
+    });
   }
 }
 
@@ -59,6 +95,7 @@ std::string export_state(const std::filesystem::path& path, Target target, const
   boundaries.faces = lattice.faces();
   const Convention convention = convention_of(target, lattice.model(), boundaries);
   if (convention.collided) agree(grid.comm(), [&] { collide_in_place(lattice, state); });
+  if (convention.full_way) fill_full_way_walls(lattice, state);
   if (convention.shifted) subtract_weights(lattice.model(), state);
 
   const std::span<const Index3> ours = lattice.velocities();
@@ -93,8 +130,10 @@ std::string export_state(const std::filesystem::path& path, Target target, const
            layout.axes, shape_text(layout.shape), name(target), convention.settings);
   if (boundaries.faces == Faces{}) summary += "The domain is periodic.\n";
   if (has_walls) {
-    summary += text("The nodes of /solid are walls, by half-way bounce-back{}.\n",
-                    boundaries.has_surface() ? " where /wall_fraction is 0" : "");
+    summary += text("The nodes of /solid are walls, by {}-way bounce-back{}.{}\n",
+                    convention.full_way ? "full" : "half",
+                    boundaries.has_surface() ? " where /wall_fraction is 0" : "",
+                    convention.full_way ? " Copy their populations too." : "");
   }
   if (!boundaries.is_periodic_box() &&
       (units.dx != 1.0 || units.dt != 1.0 || units.density != 1.0)) {

@@ -73,6 +73,9 @@ ModelSettings palabos_settings(const Model& model) {
       if (is_forced(model) || !compressible) {
         throw refusal("its regularized collision matches only the quadratic one without a force");
       }
+      if (model.lattice == VelocitySet::d3q15) {
+        throw refusal("its regularized collision does not compile on D3Q15. Lift on D3Q19");
+      }
       return {dynamics_text(model, "RegularizedBGKdynamics")};
     case Collision::cumulant:
       break;

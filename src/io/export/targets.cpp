@@ -36,7 +36,11 @@ Convention storage_of(Target target, const Model& model) {
                         "000 -00 0-0 00- --0 -+0 -0- -0+ 0-- 0-+ --- --+ -+- -++");
       const std::size_t half = order.size();
       for (std::size_t i = 1; i < half; ++i) order.push_back(-order[i]);
-      return {.velocities = order, .shifted = true, .collided = false, .axes = "qzyx"};
+      return {.velocities = order,
+              .shifted = true,
+              .collided = false,
+              .axes = "qzyx",
+              .full_way = true};
     }
     case Target::walberla:
     case Target::lbmpy:
@@ -57,7 +61,8 @@ Convention storage_of(Target target, const Model& model) {
                                       "+++ --- ++- --+ +-+ -+- +-- -++"),
           .shifted = false,
           .collided = false,
-          .axes = "qxyz"};
+          .axes = "qxyz",
+          .full_way = true};
 }
 
 /// " with the velocity (a, b)", or nothing if no component is given.
@@ -131,6 +136,12 @@ Convention convention_of(Target target, const Model& model, const BoundarySpec& 
   if (!settings.difference.empty()) remarks.insert(remarks.begin(), settings.difference);
 
   Convention convention = storage_of(target, model);
+  if (convention.full_way && has_face(boundaries.faces, Face::wall)) {
+    remarks.emplace_back(
+        "a wall face needs a layer of bounce-back nodes beyond it, which this file lacks: lift "
+        "with "
+        "that layer as solid nodes to have its populations too");
+  }
   convention.settings = settings.words;
   for (std::size_t i = 0; i < remarks.size(); ++i) {
     convention.settings += (i == 0 && target == Target::lbmpy ? "  # " : "; ") + remarks[i];

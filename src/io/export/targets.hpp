@@ -25,6 +25,8 @@ struct Convention {
   /// One line: the target's own words for the model, then how its step differs from ours, if it
   /// does, then the boundaries, unless they are periodic. For lbmpy it is a Python expression.
   std::string settings{};
+  /// Its walls bounce back the full way, so populations spend a step inside the solid nodes.
+  bool full_way = false;
 };
 
 /// Throws an Error::Kind::input if the target lacks the model or one of the boundaries. It does not
