@@ -291,8 +291,39 @@ def test_inspect_ends_in_a_command_that_works() -> None:
     command = launch("inspect 'my flow.npz'", ranks=2).stdout.splitlines()[-1]
     assert "--resample" in command
     assert "--pressure-from" in command
-    enskog(command.removeprefix("enskog") + " --method equilibrium")
+    assert " --dt DT " in command
+    enskog(command.removeprefix("enskog").replace("DT", "2e-4") + " --method equilibrium")
     assert np.abs(read("state.h5", "velocity") - 100).max() < 1e-11
+
+
+@pytest.mark.parametrize("on_cells", [False, True])
+def test_vtkhdf_image(on_cells: bool) -> None:
+    with h5py.File("flow.vtkhdf", "w") as file:
+        image = file.create_group("VTKHDF")
+        image.attrs.update(
+            Type=np.bytes_("ImageData"),
+            Version=[1, 0],
+            WholeExtent=[end for n in SHAPE[::-1] for end in (0, n - 1 + on_cells)],
+            Origin=np.array([X[0], Y[0], Z[0]]) - 0.25 * on_cells,
+            Spacing=[0.5] * 3,
+        )
+        image.create_group("CellData" if on_cells else "PointData").update({"rho": RHO, "flow": U})
+    assert_reads("--input flow.vtkhdf --velocity-from flow", ranks=2)
+
+
+@pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF4"])
+def test_netcdf_ranges_count_in_the_units_of_their_type(form: str) -> None:
+    with netCDF4.Dataset("flow.nc", "w", format=form) as file:
+        for name, points in [("x", X), ("y", Y), ("z", Z)]:
+            file.createDimension(name, len(points))
+            file.createVariable(name, "f8", name)[:] = points
+        for name, values in {"rho": RHO, "u": U[..., 0], "v": U[..., 1], "w": U[..., 2]}.items():
+            variable = file.createVariable(name, "i2", ("z", "y", "x"))
+            variable.scale_factor = 1 / 1024
+            variable[:] = np.where(SOLID, 3, values) if name == "u" else values
+            bounds = np.array([-2048, 2048], "i2") if name == "rho" else np.array([-2.0, 2.0])
+            variable.setncatts({"valid_range": bounds})
+    assert_reads("--input flow.nc --missing solid", solid=SOLID)
 
 
 def test_the_manual_samples_an_unstructured_mesh() -> None:

@@ -20,7 +20,8 @@ Command inspect_command() {
           "array would be taken for, and a command to start from.\n\n"
           "  enskog inspect flow.vti",
           {},
-          {"axes", "components", "frame", "columns", "raw_type", "size", "lattice"},
+          {"axes", "components", "frame", "columns", "raw_type", "size", "lattice", "from",
+           "length_unit"},
           {},
           {"FILE"}};
 }

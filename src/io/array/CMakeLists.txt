@@ -18,9 +18,12 @@ enskog_layer(
           hdf5/dimensions.cpp
           hdf5/hdf5_file.cpp
           hdf5/storage.cpp
+          hdf5/vtk_image.cpp
+          image/picture_folder.cpp
           image/png_file.cpp
           image/raw_file.cpp
           image/tiff_file.cpp
+          image/tiff_stack.cpp
           netcdf/classic_file.cpp
           numpy/npy_file.cpp
           numpy/npy_header.cpp

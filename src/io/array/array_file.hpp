@@ -64,6 +64,9 @@ struct Array {
   /// The time of each frame, where the file has frames but the array has no axis for them. The
   /// array is then the frame that was asked for. A time that is not known is NaN.
   Numbers times{};
+  /// For the user, if the array is read: a choice that its reader made, and a cause for doubt.
+  std::string note{};
+  std::string warning{};
 
   /// As the user would type it.
   [[nodiscard]] std::string label() const {
@@ -100,6 +103,8 @@ class ArrayFile {
   [[nodiscard]] virtual std::vector<std::filesystem::path> listed_files() const { return {}; }
   /// Whether opening scans the file, so that the object is worth keeping between reads.
   [[nodiscard]] virtual bool has_index() const { return false; }
+  /// The most values to read at a time. A format that must be scanned for each read sets no limit.
+  [[nodiscard]] virtual std::size_t slab_limit() const { return Slabs::default_limit; }
   /// Drops the buffers and descriptors of past reads. Reading may go on afterwards.
   virtual void release() {}
 };
@@ -110,7 +115,8 @@ struct OpenOptions {
   std::vector<std::string> columns{};
   std::string raw_type{};
   std::optional<Index3> raw_size{};
-  bool raw_x_slowest = false;
+  /// Whether x is the slowest axis, if the user has given the order of the axes.
+  std::optional<bool> x_slowest{};
 };
 
 /// Tells the format from the first bytes. Only raw values, which have no header, go by the name.

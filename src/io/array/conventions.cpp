@@ -8,14 +8,23 @@
 namespace enskog {
 namespace {
 
-/// Where a unit begins, as in "u [m/s]" or "x (mm)".
+/// Where a unit begins, as in "u [m/s]", "x (mm)" or "Velocity[i] (m/s)".
 std::size_t unit_start(std::string_view name) {
   name = trim(name);
-  const bool closed = name.ends_with(']') || name.ends_with(')');
-  const std::size_t start = name.find_first_of("[(", 1);
-  // u[0] and u(1) are components.
-  const bool is_index = start + 3 == name.size() && is_digit(name[start + 1]);
-  return closed && start != std::string_view::npos && !is_index ? start : std::string_view::npos;
+  std::size_t start = name.size();
+  int depth = 0;
+  do {
+    if (start <= 1) return std::string_view::npos;
+    const char letter = name[--start];
+    depth += static_cast<int>(letter == ']' || letter == ')');
+    depth -= static_cast<int>(letter == '[' || letter == '(');
+  } while (depth > 0);
+  if (depth < 0 || start + 1 == name.size()) return std::string_view::npos;
+  // u[0], u(1) and u[i] are components.
+  const bool is_index =
+      start + 3 == name.size() &&
+      std::string_view("0123456789ijkxyz").find(name[start + 1]) != std::string_view::npos;
+  return is_index ? std::string_view::npos : start;
 }
 
 /// From netcdf.h. Bytes have none, as the NetCDF User's Guide advises.
@@ -29,8 +38,13 @@ std::optional<double> default_fill(const NumberType& type) {
 }  // namespace
 
 std::string plain_name(std::string_view name) {
+  std::string bare(trim(trim(name).substr(0, unit_start(name))));
+  // STAR-CCM+ calls the components [i], [j] and [k].
+  for (int axis = 0; axis < 3; ++axis) {
+    if (bare.ends_with(std::string{'[', "ijk"[axis], ']'})) bare[bare.size() - 2] = "xyz"[axis];
+  }
   std::string plain;
-  for (const unsigned char letter : trim(name).substr(0, unit_start(name))) {
+  for (const unsigned char letter : bare) {
     const bool is_filler =
         letter <= ' ' ||
         std::string_view("_-.:[]()").find(static_cast<char>(letter)) != std::string_view::npos;
@@ -69,7 +83,8 @@ char axis_called(std::string_view name) {
   return 0;
 }
 
-void apply_conventions(Array& array, const Attributes& attributes, const NumberType& type) {
+void apply_conventions(Array& array, const Attributes& attributes, const NumberType& type,
+                       bool has_real_range) {
   const auto numbers = [&](const char* key) {
     const auto found = attributes.find(key);
     const auto* values = found == attributes.end() ? nullptr : std::get_if<Numbers>(&found->second);
@@ -97,10 +112,18 @@ void apply_conventions(Array& array, const Attributes& attributes, const NumberT
     packing.least = range[0];
     packing.most = range[1];
   }
+  const bool is_range_unpacked = has_real_range && type.kind != 'f' && packing.scale != 0.0 &&
+                                 (attributes.contains("scale_factor") || packing.offset != 0.0);
+  if (is_range_unpacked) {
+    // A range in the type of the unpacked values is in their units (CF Conventions, section 8.1).
+    for (double* bound : {&packing.least, &packing.most})
+      *bound = std::round((*bound - packing.offset) / packing.scale);
+    if (packing.scale < 0.0) std::swap(packing.least, packing.most);
+  }
   if (type.kind == 'i' && lower(word("_Unsigned")) == "true") {
     packing.wrap = std::ldexp(1.0, 8 * static_cast<int>(type.bytes));
     for (double* bound : {&packing.least, &packing.most}) {
-      if (*bound < 0.0) *bound += packing.wrap;
+      if (*bound < 0.0 && !is_range_unpacked) *bound += packing.wrap;
     }
   }
   packing.fill_values = numbers("_FillValue");
@@ -118,6 +141,16 @@ void apply_conventions(Array& array, const Attributes& attributes, const NumberT
   const std::string axis = lower(word("axis"));
   if (axis == "x" || axis == "y" || axis == "z" || axis == "t") array.axis = axis.front();
   if (array.unit.find(" since ") != std::string::npos) array.axis = 't';
+  // The lattice's z points up, so a depth and a velocity that count downward change their sign.
+  const std::string meaning = word("standard_name");
+  const std::string positive = lower(word("positive"));
+  if (!positive.empty() && array.axis == 0 && array.shape.size() == 1) array.axis = 'z';
+  if (meaning.starts_with("downward_") || (positive == "down" && !meaning.starts_with("upward_"))) {
+    packing.scale = -packing.scale;
+    packing.offset = -packing.offset;
+    array.note =
+        text("{} counts downward, so its sign is changed: the lattice's z points up", array.path);
+  }
 }
 
 }  // namespace enskog

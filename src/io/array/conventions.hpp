@@ -18,8 +18,13 @@ std::string unit_in(std::string_view name);
 /// The Dimension::axis that the name of a dimension stands for, such as x for "x_u" or "lon".
 char axis_called(std::string_view name);
 
+/// Whether an attribute gives a bound of the valid range.
+inline bool is_range_attribute(std::string_view key) { return key.starts_with("valid_"); }
+
 /// Sets an array's packing, unit and axis from its attributes, as the CF Conventions define them.
 /// In a NetCDF file, numbers that were never written hold their type's default fill value.
-void apply_conventions(Array& array, const Attributes& attributes, const NumberType& type);
+/// `has_real_range` says that the valid range is stored in floating point.
+void apply_conventions(Array& array, const Attributes& attributes, const NumberType& type,
+                       bool has_real_range);
 
 }  // namespace enskog

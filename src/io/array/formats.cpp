@@ -65,6 +65,7 @@ std::unique_ptr<ArrayFile> open_arrays(const std::filesystem::path& file,
   if (extension == ".foam" || exists(file / "system" / "controlDict", failure)) {
     throw not_a_grid(file, "an OpenFOAM case");
   }
+  if (is_directory(file, failure)) return open_picture_folder(file);
   FileBytes bytes(file);
   if (bytes.size() == 0) throw input_error("cannot read {}: it is empty", file.string());
   const std::string start = bytes.text_at(0, std::min<std::uint64_t>(bytes.size(), 1024));
@@ -83,11 +84,14 @@ std::unique_ptr<ArrayFile> open_arrays(const std::filesystem::path& file,
     return open_classic_netcdf(file);
   }
   if (starts("II*\0"sv) || starts("MM\0*"sv) || starts("II+\0"sv) || starts("MM\0+"sv)) {
-    return open_tiff(file);
+    return open_tiff(file, options);
   }
   refuse_known(file, start);
   if (starts("<?xml")) return open_vtk(file, options);
-  if (is_text(start)) return open_columns(file, options);
+  if (is_text(start)) {
+    if (auto numbers = open_bare_numbers(file, options)) return numbers;
+    return open_columns(file, options);
+  }
   if (!options.raw_type.empty() || extension == ".bin") return open_raw(file, options);
   throw input_error(
       "cannot read {}: it is not HDF5, NetCDF, NumPy, VTK, TIFF, PNG or column text. If it holds "

@@ -17,7 +17,11 @@ std::unique_ptr<ArrayFile> open_vtk(const std::filesystem::path& file, const Ope
 std::unique_ptr<ArrayFile> open_columns(const std::filesystem::path& file,
                                         const OpenOptions& options);
 std::unique_ptr<ArrayFile> open_raw(const std::filesystem::path& file, const OpenOptions& options);
-std::unique_ptr<ArrayFile> open_tiff(const std::filesystem::path& file);
+/// Null unless the text is nothing but a number for each node of `options.raw_size`.
+std::unique_ptr<ArrayFile> open_bare_numbers(const std::filesystem::path& file,
+                                             const OpenOptions& options);
+std::unique_ptr<ArrayFile> open_tiff(const std::filesystem::path& file, const OpenOptions& options);
+std::unique_ptr<ArrayFile> open_picture_folder(const std::filesystem::path& folder);
 std::unique_ptr<ArrayFile> open_png(const std::filesystem::path& file);
 
 /// The refusal of a file that needs an optional library which this build lacks.
@@ -27,14 +31,14 @@ Error needs_library(const std::filesystem::path& file, std::string_view library,
 /// The refusal of data that lie on no rectilinear grid. `what` completes "FILE is".
 Error not_a_grid(const std::filesystem::path& file, std::string_view what);
 
-/// The grey level of a colour, by the weights of ITU-R BT.601, rounded as image programs round it.
+/// The grey level of a colour, by the weights of ITU-R BT.601.
 inline double grey_level(double red, double green, double blue) {
-  return std::round((0.299 * red) + (0.587 * green) + (0.114 * blue));
+  return green + (0.299 * (red - green)) + (0.114 * (blue - green));
 }
 
 /// The grey level that a partly transparent pixel shows on a white page.
 inline double on_white(double grey, double opacity, double white) {
-  return std::round(white + ((grey - white) * opacity / white));
+  return white + ((grey - white) * opacity / white);
 }
 
 }  // namespace enskog

@@ -35,7 +35,7 @@ std::optional<Attribute> read_value(const Guard& guard, hid_t attribute) {
   const hssize_t count = H5Sget_simple_extent_npoints(guard.own(H5Aget_space(attribute)));
   const H5T_class_t kind = H5Tget_class(type);
   if (kind == H5T_STRING && count == 1) return read_text(guard, attribute, type);
-  if ((kind != H5T_INTEGER && kind != H5T_FLOAT) || count < 1 || count > 3) return std::nullopt;
+  if ((kind != H5T_INTEGER && kind != H5T_FLOAT) || count < 1 || count > 9) return std::nullopt;
   Numbers numbers(count);
   guard.check(H5Aread(attribute, H5T_NATIVE_DOUBLE, numbers.data()));
   return numbers;

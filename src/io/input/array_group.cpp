@@ -30,7 +30,7 @@ std::pair<std::string, std::string> split_source(const std::string& source) {
 
 Opener::Opener(const InputOptions& options)
     : options_{options.frame, options.columns, options.raw_type, options.size,
-               options.axes == Axes::xyz},
+               options.axes ? std::optional(options.axes == Axes::xyz) : std::nullopt},
       resamples_(options.resample.has_value()) {}
 
 std::shared_ptr<ArrayFile> Opener::open(const std::filesystem::path& file) {
@@ -55,6 +55,9 @@ ArrayGroup::ArrayGroup(Opener& opener, const std::string& source, const ArrayGro
     name.clear();
     path_ = *inside;
   }
+  if (name.empty() && input != nullptr && !path_.empty() &&
+      input->file().entry(path_) == ArrayFile::Entry::none)
+    path_ = input->path_of(path_).value_or(path_);
   if (name.empty() && input != nullptr) name = input->file().header().file;
   if (name.empty()) throw input_error("{} names no file, and there is no `input`", source);
   label_ = Array{name, path_, {}}.label();
@@ -95,6 +98,9 @@ std::optional<std::string> ArrayGroup::path_of(const std::string& name) const {
   std::string path = name.starts_with('/') ? name : "/" + name;
   if (is_group_ && file_->entry(path_ + path) != ArrayFile::Entry::none) return path_ + path;
   if (file_->entry(path) != ArrayFile::Entry::none) return path;
+  for (const std::string& member : members_) {
+    if (member.ends_with(path)) return member;
+  }
   return std::nullopt;
 }
 

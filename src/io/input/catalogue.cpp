@@ -160,6 +160,33 @@ void choose_frame(Catalogue& catalogue, const std::string& frame) {
   }
 }
 
+/// Decides in which units a code has written its values.
+void settle_values(Code code, Catalogue& catalogue) {
+  using enum Habits::Values;
+  Contents& contents = catalogue.contents;
+  Habits::Values values = habits_of(code).values;
+  const std::string called =
+      catalogue.velocity.empty() ? "" : plain_name(catalogue.velocity.front().array);
+  if (called == "latticevelocity") values = lattice;
+  if (called == "velocitysifrompdf") values = physical;
+  catalogue.is_in_lattice_units = values == lattice;
+  if (values == physical_on_indices) contents.spacing.reset();
+  contents.needs_time_step = values != lattice && contents.spacing != 1.0;
+}
+
+/// What the readers have to say of the arrays that are used.
+void pass_on_remarks(Contents& contents) {
+  const auto add = [](std::vector<std::string>& list, const Array& array,
+                      const std::string& words) {
+    const std::string line = text("{}: {}", array.file.string(), words);
+    if (!words.empty() && std::ranges::count(list, line) == 0) list.push_back(line);
+  };
+  for (const auto& [quantity, array] : contents.origins) {
+    add(contents.notes, array, array.note);
+    add(contents.warnings, array, array.warning);
+  }
+}
+
 }  // namespace
 
 Numbers GridArray::times() const {
@@ -184,6 +211,8 @@ std::vector<GridArray*> Catalogue::arrays() {
 }
 
 Catalogue catalogue_of(InputOptions options, const std::shared_ptr<Opener>& opener) {
+  Catalogue catalogue;
+  if (options.from) catalogue.code = follow_conventions(*options.from, options, *opener);
   Findings found = search(*opener, options);
   if (options.resample) {
     // Populations are never interpolated: they belong to their own grid.
@@ -195,7 +224,6 @@ Catalogue catalogue_of(InputOptions options, const std::shared_ptr<Opener>& open
   }
   if (!options.lattice) options.lattice = found.lattice;
 
-  Catalogue catalogue;
   Agreement agreement(options);
   const auto add = [&](const std::optional<Array>& array, Role role,
                        std::optional<GridArray>& settled) {
@@ -257,9 +285,13 @@ Catalogue catalogue_of(InputOptions options, const std::shared_ptr<Opener>& open
                         .files = opener->files()};
   catalogue.opener = opener;
   catalogue.solid_where = options.solid_where;
+  catalogue.open_where = options.open_where;
+  catalogue.length_unit = options.length_unit;
   catalogue.missing = options.missing.value_or(Missing::refuse);
   choose_frame(catalogue, options.frame);
   place_arrays(catalogue, options.resample);
+  if (options.from) settle_values(*options.from, catalogue);
+  pass_on_remarks(catalogue.contents);
   warn_of_unused(found, options, grid, catalogue.contents);
   return catalogue;
 }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "io/input/array_group.hpp"
+#include "io/input/codes.hpp"
 #include "io/input/input.hpp"
 #include "io/input/readings.hpp"
 
@@ -38,6 +39,11 @@ struct Catalogue {
 
   std::shared_ptr<Opener> opener;
   std::string solid_where;
+  std::string open_where;
+  std::optional<CodeReading> code;
+  /// The values are in lattice units, whatever those of the run.
+  bool is_in_lattice_units = false;
+  std::optional<double> length_unit;
   Missing missing = Missing::refuse;
   /// Of all the frames.
   Numbers times;

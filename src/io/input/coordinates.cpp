@@ -131,8 +131,10 @@ std::string order_shown(const CoordinateArrays& found, const std::vector<Array>&
 }
 
 /// Fills in a dimension from the array that it refers to.
-void follow_scale(ArrayFile& file, std::uint64_t length, Dimension& dimension,
+void follow_scale(ArrayFile& file, Array& array, std::size_t axis,
                   std::map<std::string, std::shared_ptr<const Numbers>>& known) {
+  Dimension& dimension = array.dimensions[axis];
+  const std::uint64_t length = array.shape[axis];
   if (dimension.scale.empty() || file.entry(dimension.scale) != ArrayFile::Entry::array) return;
   const Array scale = file.array(dimension.scale);
   if (scale.axis != 0) dimension.axis = scale.axis;
@@ -143,6 +145,7 @@ void follow_scale(ArrayFile& file, std::uint64_t length, Dimension& dimension,
     if (!values) values = std::make_shared<Numbers>(read_table(file, scale));
     dimension.coordinates = values;
     dimension.unit = scale.unit;
+    if (array.note.empty()) array.note = scale.note;
   } catch (const Error&) {
     if (dimension.axis >= 'x') throw;
   }
@@ -159,7 +162,7 @@ void attach_coordinates(ArrayFile& file, const std::string& group, std::vector<A
     if (has_own || array.path.empty() || !array.failure.empty()) continue;
     try {
       for (std::size_t i = 0; i < array.dimensions.size(); ++i) {
-        follow_scale(file, array.shape[i], array.dimensions[i], known);
+        follow_scale(file, array, i, known);
       }
       if (!nearby) {
         nearby = find_nearby(file, group);

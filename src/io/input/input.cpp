@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "io/input/catalogue.hpp"
+#include "io/input/foreign_nodes.hpp"
 #include "io/input/reader.hpp"
 #include "io/native/format.hpp"
 
@@ -56,13 +57,6 @@ void fill_solid(const Walls& walls, std::span<double> values, double value) {
   }
 }
 
-/// The axis of the lattice to which a component of an array of vectors belongs.
-int axis_of_component(const GridArray& source, int component) {
-  const Index3& order = source.reading.file_axes;
-  if (source.reading.layout.components() < 3) return component;
-  return static_cast<int>(std::find(order.begin(), order.end(), component) - order.begin());
-}
-
 /// A division would be the dearest part of reading a value, and most files need none.
 double in_unit(double value, double unit) { return unit == 1.0 ? value : value / unit; }
 
@@ -73,8 +67,9 @@ void read_density(const Catalogue& found, const Decomposition& grid, const GridA
   const bool is_pressure = found.contents.pressure;
   const double rest = is_pressure ? 1.0 : 0.0;
   const double unit = is_pressure ? sound_speed_squared(model) * units.pressure() : units.density;
+  const double ambient = is_pressure ? units.ambient_pressure : 0.0;
   read_values(found, grid, source, Transfer::from_fluid, [=](int, std::size_t node, double value) {
-    density[node] = rest + in_unit(value, unit);
+    density[node] = rest + in_unit(value - ambient, unit);
   });
   fill_solid(walls, density, 1.0);
   const double least = model.equilibrium == Equilibrium::diffusion ? -HUGE_VAL : 0.0;
@@ -86,13 +81,15 @@ void read_density(const Catalogue& found, const Decomposition& grid, const GridA
     const std::size_t node = bad - density.begin();
     const char* quantity = is_pressure ? "the pressure" : "the density";
     if (!std::isfinite(*bad)) throw not_finite(found, grid, source, node, quantity, *bad);
-    const char* advice = is_pressure   ? ", which would make the density negative: give a smaller "
-                                         "`dt`, or the fluid's `reference_density`"
+    const char* advice = is_pressure
+                             ? ", which would make the density negative: give a smaller "
+                               "`dt`, or the fluid's `reference_density` and `ambient_pressure`"
                          : *bad == 0.0 ? ", but must be positive at every fluid node. Is the node "
                                          "solid, or was that part of the array never written?"
                                        : ", but must be positive at every fluid node. If it is a "
                                          "pressure, give it as `pressure_from`";
-    throw bad_value(grid, source, node, text("{} is {}", quantity, (*bad - rest) * unit), advice);
+    throw bad_value(grid, source, node,
+                    text("{} is {}", quantity, ((*bad - rest) * unit) + ambient), advice);
   });
 }
 
@@ -151,44 +148,6 @@ void read_vectors(const Catalogue& found, const Decomposition& grid, const Walls
   check_spare(grid, found.velocity.back(), fields, spare, unit);
 }
 
-/// The nodes that the mask makes solid, and with `missing` solid those that lack a value.
-std::vector<std::uint8_t> read_solid(const Catalogue& found, const Decomposition& grid) {
-  std::vector<std::uint8_t> solid;
-  agree(grid.comm(), [&] { solid.resize(grid.local().nodes()); });
-  if (found.solid) {
-    const GridArray& mask = *found.solid;
-    SolidRule rule(found.solid_where);
-    read_values(found, grid, mask, Transfer::nearest, [&](int, std::size_t node, double value) {
-      if (std::isnan(value) && found.missing != Missing::solid) {
-        // In a gap and beyond the data, the fields decide.
-        if (is_gap(found, value) || axis_beyond(found, mask, grid.local().position(node))) return;
-        throw not_finite(found, grid, mask, node, "the mask", value);
-      }
-      solid[node] = std::isnan(value) || rule(value) ? 1 : 0;
-    });
-  }
-  const auto mark_missing = [&](const GridArray& source) {
-    read_values(found, grid, source, Transfer::from_fluid,
-                [&](int component, std::size_t node, double value) {
-                  if (std::isnan(value) && axis_of_component(source, component) < grid.dimension())
-                    solid[node] = 1;
-                });
-  };
-  if (found.missing == Missing::solid) {
-    if (found.density) mark_missing(*found.density);
-    for (std::size_t i = 0; i < std::min<std::size_t>(found.velocity.size(), grid.dimension());
-         ++i) {
-      mark_missing(found.velocity[i]);
-    }
-  }
-  if (any(grid.comm(), std::find(solid.begin(), solid.end(), 0) != solid.end())) return solid;
-  if (!found.solid)
-    throw input_error("the input lacks a value at every node, so every node is solid");
-  throw input_error(
-      "{} has {} everywhere, so every node is solid: say which values are solid with `solid_where`",
-      found.solid->array.label(), found.solid_where.empty() ? "v!=0" : found.solid_where);
-}
-
 /// Another program's populations may be shifted by the weights, or undefined inside walls.
 void check_foreign_state(const Decomposition& grid, const GridArray& source, const Model& model,
                          const Walls& walls, Field& state) {
@@ -211,13 +170,64 @@ void check_foreign_state(const Decomposition& grid, const GridArray& source, con
 
 }  // namespace
 
-Input::Input(MPI_Comm comm, const InputOptions& options) {
-  agree(comm, [&] {
-    const SolidRule checked(options.solid_where);
-    catalogue_ =
-        std::make_shared<Catalogue>(catalogue_of(options, std::make_shared<Opener>(options)));
-    if (!catalogue_->unevenness.empty()) throw input_error("{}", catalogue_->unevenness);
+int axis_of_component(const GridArray& source, int component) {
+  const Index3& order = source.reading.file_axes;
+  if (source.reading.layout.components() < 3) return component;
+  return static_cast<int>(std::find(order.begin(), order.end(), component) - order.begin());
+}
+
+Walls read_mask(const Catalogue& found, const Decomposition& grid) {
+  Walls walls;
+  std::vector<std::uint8_t>& solid = walls.solid;
+  agree(grid.comm(), [&] {
+    solid.resize(grid.local().nodes());
+    walls.open.resize(solid.size());
   });
+  if (found.solid) {
+    const GridArray& mask = *found.solid;
+    SolidRule rule(found);
+    read_values(found, grid, mask, Transfer::nearest, [&](int, std::size_t node, double value) {
+      if (std::isnan(value) && found.missing != Missing::solid) {
+        // In a gap and beyond the data, the fields decide.
+        if (is_gap(found, value) || axis_beyond(found, mask, grid.local().position(node))) return;
+        throw not_finite(found, grid, mask, node, "the mask", value);
+      }
+      solid[node] = std::isnan(value) || rule(value) ? 1 : 0;
+      if (solid[node] == 0 && rule.is_open(value)) walls.open[node] = 1;
+    });
+  }
+  const auto mark_missing = [&](const GridArray& source) {
+    read_values(found, grid, source, Transfer::from_fluid,
+                [&](int component, std::size_t node, double value) {
+                  if (std::isnan(value) && axis_of_component(source, component) < grid.dimension())
+                    solid[node] = 1;
+                });
+  };
+  if (found.missing == Missing::solid) {
+    if (found.density) mark_missing(*found.density);
+    for (std::size_t i = 0; i < std::min<std::size_t>(found.velocity.size(), grid.dimension());
+         ++i) {
+      mark_missing(found.velocity[i]);
+    }
+  }
+  if (any(grid.comm(), std::find(solid.begin(), solid.end(), 0) != solid.end())) return walls;
+  if (!found.solid)
+    throw input_error("the input lacks a value at every node, so every node is solid");
+  throw input_error(
+      "{} has {} everywhere, so every node is solid: say which values are solid with `solid_where`",
+      found.solid->array.label(), found.solid_where.empty() ? "v!=0" : found.solid_where);
+}
+
+Input::Input(MPI_Comm comm, const InputOptions& options) {
+  std::shared_ptr<Catalogue> found;
+  agree(comm, [&] {
+    const MaskRule solid(options.solid_where, "solid_where");
+    const MaskRule open(options.open_where, "open_where");
+    found = std::make_shared<Catalogue>(catalogue_of(options, std::make_shared<Opener>(options)));
+    if (!found->unevenness.empty()) throw input_error("{}", found->unevenness);
+  });
+  survey_foreign(comm, *found, options);
+  catalogue_ = found;
   // Interpolation reads parts of an array twice, so it cannot sum the checksum on its way.
   if (options.resample) verify_datasets(comm, contents().origins.front().array, "");
 }
@@ -226,9 +236,12 @@ const Contents& Input::contents() const { return catalogue_->contents; }
 
 Walls Input::read_walls(const Decomposition& grid, const Units& units) const {
   const Catalogue& found = *catalogue_;
-  Walls walls;
-  if (!found.contents.solid) return walls;
-  walls.solid = read_solid(found, grid);
+  if (!found.contents.solid && !found.code) return {};
+  Walls walls = read_mask(found, grid);
+  mark_foreign(found, grid, walls);
+  if (!any(grid.comm(), std::ranges::count(walls.open, 1) > 0))
+    walls.open = std::vector<std::uint8_t>();
+  if (!found.contents.solid) walls.solid = std::vector<std::uint8_t>();
   if (!found.wall_velocity) return walls;
 
   // One entry per solid node at first, so that no whole grid of vectors is held.
@@ -271,6 +284,7 @@ Walls Input::read_walls(const Decomposition& grid, const Units& units) const {
 Field Input::read_fields(const Decomposition& grid, const Model& model, const Units& units,
                          const Walls& walls) const {
   const Catalogue& found = *catalogue_;
+  const Units stored = found.is_in_lattice_units ? Units{} : units;
   if (dimension(model.lattice) != found.contents.dimension) {
     throw input_error("the input is {}D, but the lattice is {}", found.contents.dimension,
                       name(model.lattice));
@@ -278,13 +292,13 @@ Field Input::read_fields(const Decomposition& grid, const Model& model, const Un
   Field fields = allocate(grid, field_count(model));
   const std::span<double> density = fields[0];
   if (found.density) {
-    read_density(found, grid, *found.density, model, units, walls, density);
+    read_density(found, grid, *found.density, model, stored, walls, density);
   } else {
     std::fill(density.begin(), density.end(), 1.0);
   }
   if (fields.components() == 1 || found.velocity.empty()) return fields;
 
-  read_vectors(found, grid, walls, units.velocity() * (found.is_momentum ? units.density : 1.0),
+  read_vectors(found, grid, walls, stored.velocity() * (found.is_momentum ? stored.density : 1.0),
                fields);
   if (!found.is_momentum || model.equilibrium == Equilibrium::incompressible) return fields;
   for (int component = 1; component < fields.components(); ++component) {

@@ -49,6 +49,16 @@ struct Contents {
   std::optional<double> time{};
   /// Every file that is read, with the pieces and frames that it lists.
   std::vector<std::filesystem::path> files{};
+
+  /// For the user: the choices that were made in reading.
+  std::vector<std::string> notes{};
+  /// The factor that would bring the coordinates to the unit of the velocity, if the file names
+  /// two different ones.
+  std::optional<double> length_factor{};
+  /// The rest is known only by the conventions of the code that wrote the input.
+  Faces faces{};
+  std::optional<double> fluid_density{};
+  bool needs_time_step = false;
 };
 
 struct Catalogue;
@@ -64,7 +74,7 @@ class Input {
 
   // Below, `grid` has the size of contents(), and `units` are those of the file's velocities.
 
-  /// Empty where the input has no solid.
+  /// Empty where the input has no solid. Another code's boundary nodes are `open`.
   [[nodiscard]] Walls read_walls(const Decomposition& grid, const Units& units) const;
 
   /// field_count(model) components in lattice units: a density is divided by units.density, and a

@@ -17,6 +17,8 @@ enum class Axes { zyx, xyz };
 enum class Components { first, last };
 /// What a node is if it holds a fill value or NaN: an error, a wall, or a gap in the fluid.
 enum class Missing { refuse, solid, fill };
+/// A lattice Boltzmann code whose output is known.
+enum class Code { palabos, openlb, walberla, lbmpy, lettuce, fluidx3d, xlb };
 
 template <>
 inline constexpr std::array<std::string_view, 2> names<Axes>{"zyx", "xyz"};
@@ -24,6 +26,9 @@ template <>
 inline constexpr std::array<std::string_view, 2> names<Components>{"first", "last"};
 template <>
 inline constexpr std::array<std::string_view, 3> names<Missing>{"refuse", "solid", "fill"};
+template <>
+inline constexpr std::array<std::string_view, 7> names<Code>{
+    "palabos", "openlb", "walberla", "lbmpy", "lettuce", "fluidx3d", "xlb"};
 
 /// Where the arrays are, as the user said it. Leave empty what the user did not say: that is how
 /// an ambiguous file is told from a settled one.
@@ -53,6 +58,18 @@ struct InputOptions {
   std::optional<Missing> missing{};
   std::optional<Index3> size{};  ///< the shape of a .raw file
   std::optional<Resampling> resample{};
+
+  std::optional<Code> from{};  ///< its conventions fill what is left empty above
+  std::string open_where{};    ///< a formula in the mask's value v; it wins over `solid_where`
+  std::optional<double> length_unit{};  ///< the factor of the file's coordinates
+  /// What the case says of the flow, so that `from` need not find it out.
+  std::array<std::optional<Face>, 6> faces{};
+  bool has_time_step = false;
+  bool has_fluid_density = false;
+  bool is_forced = false;
 };
+
+/// The metres in a unit of length such as "mm", if it is known.
+std::optional<double> metres_in(std::string_view unit);
 
 }  // namespace enskog

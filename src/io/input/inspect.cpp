@@ -42,7 +42,7 @@ Summary summarise(ArrayFile& file, const Array& array, const std::string& frame)
     block.count[i] = 1;
   }
   // A single number has no axes, and so no slabs.
-  const Slabs slabs(array.shape.empty() ? whole({1}) : block);
+  const Slabs slabs(array.shape.empty() ? whole({1}) : block, file.slab_limit());
   Numbers values;
   try {
     for (std::size_t i = 0; i < slabs.size(); ++i) {
@@ -95,10 +95,11 @@ class Inspection {
 
   [[nodiscard]] std::string report() const {
     std::string result =
-        text("{}: {}\n", options_.input.empty() ? options_.solid_from : options_.input,
+        text("{}: {}{}\n", options_.input.empty() ? options_.solid_from : options_.input,
              is_own_              ? "written by Enskog"
              : summaries_.empty() ? "no arrays"
-                                  : name(summaries_.front().array.kind));
+                                  : name(summaries_.front().array.kind),
+             options_.from ? text(", as {} writes it", name(*options_.from)) : "");
     result += table();
     for (const Summary& summary : summaries_) {
       if (!summary.array.failure.empty()) result += text("note: {}\n", summary.array.failure);
@@ -111,8 +112,9 @@ class Inspection {
                  obstacle_, shell_word(options_.input));
     }
     result += grid_lines(*catalogue_);
-    for (const std::string& warning : catalogue_->contents.warnings)
-      result += text("note: {}\n", warning);
+    for (const auto* list : {&catalogue_->contents.notes, &catalogue_->contents.warnings}) {
+      for (const std::string& line : *list) result += text("note: {}\n", line);
+    }
     return result + command(*catalogue_);
   }
 
@@ -138,6 +140,8 @@ class Inspection {
   /// Makes the choices that a start would be refused or warned for.
   void choose_options(const ArrayGroup& group) {
     if (options_.frame.empty()) options_.frame = "last";
+    if (!options_.from) options_.from = recognise(group.arrays());
+    if (options_.from) return;
     if (!first_group_.empty())
       options_.input = group.file().header().file.string() + ":" + first_group_;
     const auto first_called = [&](const Aliases& aliases) {
@@ -233,16 +237,19 @@ class Inspection {
     const auto add = [&](const char* setting, const std::string& value) {
       if (!value.empty()) words += text(" `{}` {}", setting, shell_word(value));
     };
+    if (options_.from) add("from", std::string(name(*options_.from)));
     add("input", options_.input);
     if (contents.metadata) {
       return text("\nTo go on from it:\nenskog run{} `steps` 1000 `output` next.h5\n", words);
     }
     add("solid_from", options_.solid_from);
     add("solid_where", options_.solid_where);
-    if (contents.pressure) add("pressure_from", options_.pressure_from.substr(1));
+    if (!options_.pressure_from.empty()) add("pressure_from", options_.pressure_from.substr(1));
     if (found.times.size() > 1) add("frame", options_.frame);
     add("columns",
         join(std::vector<std::string_view>(options_.columns.begin(), options_.columns.end()), ","));
+    if (const auto factor = options_.length_unit ? options_.length_unit : contents.length_factor)
+      add("length_unit", text("{}", *factor));
     add("raw_type", options_.raw_type);
     if (options_.axes) add("axes", std::string(name(*options_.axes)));
     if (options_.components) add("components", std::string(name(*options_.components)));
@@ -259,19 +266,38 @@ class Inspection {
       has_missing = has_missing || (!role.empty() && summary.missing > 0);
     }
     if (has_missing) add("missing", "solid");
-    // Lattice velocities stay well below the speed of sound, 0.58, so a larger one is physical. The
-    // time step then makes the largest 0.05.
+    // Lattice velocities stay well below the speed of sound, 0.58, so a larger one is physical.
     constexpr double largest_lattice_speed = 0.2;
-    if (speed > largest_lattice_speed && std::isfinite(speed)) {
-      add("dt", text("{:.2g}", 0.05 * contents.spacing.value_or(found.even_spacing) / speed));
-    }
+    const bool has_length = contents.spacing.value_or(1.0) != 1.0 || !found.unevenness.empty();
+    const bool is_physical = options_.from
+                                 ? contents.needs_time_step
+                                 : speed > largest_lattice_speed || (speed > 0.0 && has_length);
+    if (is_physical && options_.from && !contents.spacing) add("dx", "DX");
+    if (is_physical) add("dt", "DT");
     const std::array usual_lattices{VelocitySet::d1q3, VelocitySet::d2q9, VelocitySet::d3q19};
     add("lattice",
         std::string(name(contents.lattice.value_or(usual_lattices[contents.dimension - 1]))));
+    if (options_.from) {
+      return text(
+          "\nTo start from it, put that run's own values in place of the capitals, and check the "
+          "lattice:\nenskog lift{} `omega` OMEGA `output` state.h5\n",
+          words);
+    }
+    std::string gap;
+    if (is_physical) {
+      gap = text(
+          "\nDT is the time step, which the file does not state. The largest speed, {:.3g}, times "
+          "DT "
+          "should stay below a tenth of the spacing.{}",
+          speed,
+          speed > largest_lattice_speed ? ""
+                                        : " If it is in lattice units already, leave `dt` out.");
+    }
     return text(
-        "\nTo start from it, with the relaxation rate or the `viscosity` of your own flow:\nenskog "
+        "{}\nTo start from it, with the relaxation rate or the `viscosity` of your own "
+        "flow:\nenskog "
         "lift{} `omega` 1.8 `output` state.h5\n",
-        words);
+        gap, words);
   }
 
   InputOptions options_;

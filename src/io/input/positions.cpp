@@ -24,10 +24,15 @@ double offset_between(const Numbers& points, const Numbers& others) {
 /// "m" for m/s, "m s-1" and m.
 std::string length_unit(const std::string& unit) {
   std::string word = lower(unit.substr(0, unit.find_first_of(" /.*")));
-  for (const char* known : {"km", "m", "cm", "mm", "um", "px"}) {
-    if (word == known) return word;
-  }
-  return word.starts_with("pix") ? "px" : "";
+  if (word.starts_with("pix")) word = "px";
+  return word == "px" || metres_in(word) ? word : "";
+}
+
+void scale(GridAxis& axis, double factor) {
+  for (double& point : axis.points) point *= factor;
+  if (axis.spacing) *axis.spacing *= factor;
+  if (axis.bounds) axis.bounds = {factor * (*axis.bounds)[0], factor * (*axis.bounds)[1]};
+  axis.uncertainty *= factor;
 }
 
 class Placing {
@@ -40,7 +45,9 @@ class Placing {
         own_(arrays_.size()) {
     for (int axis = 0; axis < dimension_; ++axis) {
       for (std::size_t i = 0; i < arrays_.size(); ++i) {
-        own_[i][axis] = axis_of(*arrays_[i], axis, contents_->warnings);
+        std::optional<GridAxis>& own = own_[i][axis];
+        own = axis_of(*arrays_[i], axis, contents_->warnings);
+        if (own && catalogue.length_unit) scale(*own, *catalogue.length_unit);
       }
       choose_centres(axis);
       for (std::size_t i = 0; i < arrays_.size(); ++i) relate(i, axis);
@@ -177,11 +184,17 @@ class Placing {
     const auto& along_x = centres_[0];
     const std::string of_points = length_unit(along_x ? along_x->unit : "");
     const std::string of_speed = parts.empty() ? "" : length_unit(parts.front().array.unit);
-    if (!of_points.empty() && !of_speed.empty() && of_points != of_speed) {
-      contents_->warnings.push_back(
-          text("the coordinates of {0} are in {1}, but its velocity is in {2}, and units are not "
-               "converted: give `dx` in {3}",
-               parts.front().array.file.string(), of_points, parts.front().array.unit, of_speed));
+    if (catalogue_->length_unit) {
+      if (along_x) return;
+      contents_->warnings.emplace_back(
+          "`length_unit` has no effect, as the input has no coordinates: give `dx`");
+    } else if (!of_points.empty() && !of_speed.empty() && of_points != of_speed) {
+      const auto [from, to] = std::pair(metres_in(of_points), metres_in(of_speed));
+      if (from && to) contents_->length_factor = *from / *to;
+      contents_->warnings.push_back(text(
+          "the coordinates of {} are in {}, but its velocity is in {}: give `length_unit` {}",
+          parts.front().array.file.string(), of_points, parts.front().array.unit,
+          from && to ? text("{}", *from / *to) : text("with one {} in {}", of_points, of_speed)));
     }
   }
 
@@ -320,6 +333,21 @@ class Placing {
 };
 
 }  // namespace
+
+std::optional<double> metres_in(std::string_view unit) {
+  constexpr std::array<std::pair<std::string_view, double>, 8> known{{{"km", 1e3},
+                                                                      {"m", 1.0},
+                                                                      {"cm", 1e-2},
+                                                                      {"mm", 1e-3},
+                                                                      {"um", 1e-6},
+                                                                      {"µm", 1e-6},
+                                                                      {"nm", 1e-9},
+                                                                      {"in", 0.0254}}};
+  for (const auto& [word, metres] : known) {
+    if (word == unit) return metres;
+  }
+  return std::nullopt;
+}
 
 void place_arrays(Catalogue& catalogue, const std::optional<Resampling>& resampling) {
   Placing placing(catalogue);

@@ -26,7 +26,7 @@ class OpenArray {
   [[nodiscard]] const Header& header() const { return file_->header(); }
 
   void visit_slabs(const Box& box, const SlabVisitor& visit) const {
-    const Slabs slabs(source_->reading.layout.block(box));
+    const Slabs slabs(source_->reading.layout.block(box), file_->slab_limit());
     Numbers values;
     for (std::size_t i = 0; i < slabs.size(); ++i) {
       const Block slab = slabs[i];
@@ -92,17 +92,17 @@ void blank_solid(const GridArray& source, const GridArray& mask, const OpenArray
 
 }  // namespace
 
-SolidRule::SolidRule(const std::string& formula) {
+MaskRule::MaskRule(const std::string& formula, const char* setting) : setting_(setting) {
   try {
     if (!formula.empty()) formula_.emplace(formula, std::string("v"));
   } catch (const Error& error) {
-    throw input_error("`solid_where` {}: {}", in_quotes(formula), error.what());
+    throw input_error("`{}` {}: {}", setting, in_quotes(formula), error.what());
   }
 }
 
-void SolidRule::evaluate(Formula& formula, double value) {
+void MaskRule::evaluate(Formula& formula, double value) {
   const double answer = formula.of(value);
-  if (std::isnan(answer)) throw input_error("`solid_where` is not a number for v = {}", value);
+  if (std::isnan(answer)) throw input_error("`{}` is not a number for v = {}", setting_, value);
   last_value_ = value;
   last_answer_ = answer != 0.0;
 }
@@ -145,7 +145,7 @@ Field interpolate(const Catalogue& catalogue, const Decomposition& grid, const G
     if (transfer == Transfer::from_fluid && catalogue.solid && !catalogue.is_mask_on_lattice) {
       mask.emplace(catalogue, *catalogue.solid);
     }
-    SolidRule is_solid(catalogue.solid_where);
+    SolidRule is_solid(catalogue);
     result =
         resample(source.positions, nodes, source.reading.layout.components(),
                  transfer == Transfer::nearest ? Interpolation::nearest : Interpolation::polynomial,

@@ -9,10 +9,10 @@
 
 namespace enskog {
 
-/// Tells from a mask's value whether a node is solid, by `solid_where`.
-class SolidRule {
+/// A formula in a mask's value v, which is the setting of this name. An empty one is v!=0.
+class MaskRule {
  public:
-  explicit SolidRule(const std::string& formula);
+  MaskRule(const std::string& formula, const char* setting);
 
   bool operator()(double value) {
     if (!formula_) return value != 0.0;
@@ -24,10 +24,33 @@ class SolidRule {
  private:
   void evaluate(Formula& formula, double value);
 
+  const char* setting_;
   std::optional<Formula> formula_;
   double last_value_ = NAN;
   bool last_answer_ = false;
 };
+
+/// Tells from a mask's value what a node is, by `solid_where` and `open_where`.
+class SolidRule {
+ public:
+  explicit SolidRule(const Catalogue& catalogue) : solid_(catalogue.solid_where, "solid_where") {
+    if (!catalogue.open_where.empty()) open_.emplace(catalogue.open_where, "open_where");
+  }
+
+  bool is_open(double value) { return open_ && (*open_)(value); }
+  bool operator()(double value) { return solid_(value) && !is_open(value); }
+
+ private:
+  MaskRule solid_;
+  std::optional<MaskRule> open_;
+};
+
+/// The axis of the lattice to which a component of an array of vectors belongs.
+int axis_of_component(const GridArray& source, int component);
+
+/// The solid and the open nodes of the mask, with an entry for each node in both lists. With
+/// `missing` solid, nodes that lack a value are solid. Collective.
+Walls read_mask(const Catalogue& found, const Decomposition& grid);
 
 /// How an array that does not lie on the lattice's nodes is brought there.
 enum class Transfer {

@@ -56,8 +56,9 @@ class Search {
     find_density();
     find_velocity();
     found_.solid = find(options_.solid_from, usual::solid(), "`solid_from`");
-    if (!found_.solid && !options_.solid_where.empty()) {
-      throw input_error("`solid_where` needs an array to test: name it with `solid_from`");
+    if (!found_.solid && !(options_.solid_where + options_.open_where).empty()) {
+      throw input_error("`{}` needs an array to test: name it with `solid_from`",
+                        options_.solid_where.empty() ? "open_where" : "solid_where");
     }
     find_wall_velocity();
     if (input_ && !found_.density && found_.velocity.empty() && !found_.populations &&

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "io/input/codes.hpp"
+
 namespace enskog {
 namespace {
 
@@ -73,22 +75,19 @@ void warn_of_arrays(const Findings& found, const InputOptions& options, const Re
   }
 }
 
-/// FluidX3D writes each field to a file of its own, named after the field and the step.
+/// Some codes write the fields and the walls to files of their own.
 void warn_of_files(const Array& array, Contents& contents) {
-  const std::string name = array.file.filename().string();
-  if (!has_stock_name(array) || name.find('-') == std::string::npos) return;
-  const auto check = [&](bool is_read, const char* field, const char* option, const char* rest) {
-    const std::filesystem::path other =
-        array.file.parent_path() / (field + name.substr(name.find('-')));
-    std::error_code failure;
-    if (is_read || !exists(other, failure)) return;
-    contents.warnings.push_back(
-        text("{0} lies beside the input, but is not read: give `{1}` {0}{2}", other.string(),
-             option, rest));
+  const std::optional<Code> code = recognise({array});
+  if (!code || habits_of(*code).siblings == nullptr) return;
+  const Siblings beside = habits_of(*code).siblings(array.file);
+  const auto check = [&](bool is_read, const std::filesystem::path& other) {
+    if (is_read || other.empty()) return;
+    contents.warnings.push_back(text("{} lies beside the input, but is not read: give `from` {}",
+                                     other.string(), name(*code)));
   };
-  check(contents.density, "rho", "density_from", "");
-  check(contents.velocity, "u", "velocity_from", "");
-  check(contents.solid, "flags", "solid_from", " `solid_where` 'v%2==1'");
+  check(contents.density, beside.density);
+  check(contents.velocity, beside.velocity);
+  check(contents.solid, beside.mask);
 }
 
 void warn_of_options(const InputOptions& options, Contents& contents) {
@@ -122,9 +121,14 @@ void warn_of_unused(const Findings& found, const InputOptions& options, const Re
                     Contents& contents) {
   warn_of_arrays(found, options, grid, contents);
   if (found.density || !found.velocity.empty()) {
-    warn_of_files(found.density ? *found.density : found.velocity.front(), contents);
+    warn_of_files(found.velocity.empty() ? *found.density : found.velocity.front(), contents);
   }
   warn_of_options(options, contents);
+  if (const auto code = recognise(found.velocity); code && options.from && code != options.from) {
+    contents.warnings.push_back(
+        text("`from` is {}, but the input has the names that {} gives: check which wrote it",
+             name(*options.from), name(*code)));
+  }
 }
 
 }  // namespace enskog

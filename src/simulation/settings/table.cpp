@@ -40,7 +40,7 @@ constexpr auto all_settings = [] {
   {ENSKOG_MEMBER(columns), reading, free_text, "names for the columns of a text file, as x,y,u,v"},
   {ENSKOG_MEMBER(raw_type), reading, free_text, "the values of a .raw file of shape `size` (uint8)"},
   {ENSKOG_MEMBER(resample), reading, boolean, "interpolate the input to the grid of `size`, `dx` and `origin`"},
-  {ENSKOG_MEMBER(from), reading, free_text, "the code that wrote the input, whose conventions then hold"},
+  {ENSKOG_MEMBER(from), reading, word, "the code that wrote the input, whose conventions then hold", names<Code>},
   {ENSKOG_MEMBER(open_where), reading, free_text, "which values v of the mask mark another code's boundary nodes"},
   {ENSKOG_MEMBER(length_unit), reading, free_text, "the unit of the file's coordinates, as 1e-3 or mm (1)"},
 

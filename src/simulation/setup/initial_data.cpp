@@ -93,6 +93,7 @@ void introduce(const Contents& contents, Journal& journal) {
       list += text("{}{} {}", list.empty() ? "" : ", ", quantity, array.label());
   }
   if (!list.empty()) journal.note("input: {}", list);
+  for (const std::string& note : contents.notes) journal.note("{}", note);
   for (const std::string& warning : contents.warnings) journal.warn("{}", warning);
 }
 
@@ -124,7 +125,8 @@ InitialData::InitialData(MPI_Comm comm, const Case& description, Journal& journa
                        journal);
   }
   const auto file = own_file();
-  BoundarySpec stored = file ? read_boundary_spec(comm, *file) : BoundarySpec{};
+  BoundarySpec stored =
+      file ? read_boundary_spec(comm, *file) : BoundarySpec{.faces = contents_.faces};
   // The pressure scales with the reference density, so the outlets take it from the fields anew.
   if (contents_.metadata && contents_.metadata->units.density != metadata_.units.density)
     stored.held_pressure = {};

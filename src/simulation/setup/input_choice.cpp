@@ -8,6 +8,7 @@
 #include "simulation/settings/table.hpp"
 #include "simulation/settings/values.hpp"
 #include "simulation/setup/boundary_choice.hpp"
+#include "simulation/setup/foreign_options.hpp"
 #include "simulation/setup/grid_choice.hpp"
 #include "simulation/setup/model_choice.hpp"
 
@@ -30,6 +31,7 @@ InputOptions layout_options(const Case& description, const std::string& path, Jo
                        .frame = lower(journal.use(description.frame)),
                        .raw_type = journal.use(description.raw_type),
                        .missing = named<Missing>(journal.use(description.missing))};
+  add_foreign_options(description, options, journal);
   if (!description.columns.empty()) {
     for (const std::string& name : split(journal.use(description.columns), ','))
       options.columns.emplace_back(trim(name));

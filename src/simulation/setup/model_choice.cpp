@@ -83,6 +83,7 @@ Units choose_units(const Case& description, const Model& model, const Contents& 
   const int d = dimension(model.lattice);
   const GivenGrid given = place_grid(description, d, input, journal);
   Units units = input.metadata ? input.metadata->units : Units{};
+  units.density = input.fluid_density.value_or(units.density);
   take_file_grid(description, given, input, units, journal);
   if (input.metadata && description.dx && given.dx == description.dx &&
       !is_explicit(description, "dx") && is_explicit(description, "input") &&

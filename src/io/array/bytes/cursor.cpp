@@ -13,9 +13,14 @@ std::optional<double> number_in(std::string_view word) {
   const auto [end, failure] = std::from_chars(word.data(), word.data() + word.size(), value);
   if (failure == std::errc::invalid_argument) return std::nullopt;
   if (end != last) {
-    // Fortran writes 1.5D-03.
-    if (*end != 'D' && *end != 'd') return std::nullopt;
+    // Fortran writes 1.5D-03, and has no room for the letter in 0.15-100.
     std::string changed(word);
+    if ((*end == '-' || *end == '+') && last - end == 4 &&
+        word.find('.') != std::string_view::npos &&
+        word.find_first_of("Ee") == std::string_view::npos) {
+      return number_in(changed.insert(end - word.data(), 1, 'e'));
+    }
+    if (*end != 'D' && *end != 'd') return std::nullopt;
     changed[end - word.data()] = 'e';
     return changed.find_first_of("Dd") == std::string::npos ? number_in(changed) : std::nullopt;
   }

@@ -56,6 +56,8 @@ class ColumnFile final : public FlatFile {
   }
 
   [[nodiscard]] bool has_index() const override { return true; }
+  /// The rows of a slab may lie all over the file.
+  [[nodiscard]] std::size_t slab_limit() const override { return SIZE_MAX / 2; }
 
  private:
   [[nodiscard]] std::shared_ptr<Bytes> open_bytes() const {
@@ -87,6 +89,11 @@ class ColumnFile final : public FlatFile {
       const std::string name = plain_name(heading_.names[column]);
       if (name == "time" || (name == "timestep" && !time_column)) time_column = column;
     }
+    // Up to version 0.24, OpenPIV writes x, y, u, v, perhaps the signal's quality, and mask.
+    const std::optional<std::size_t> marks =
+        column_called("u") == 2 && column_called("v") == 3 && !column_called("flags")
+            ? column_called("mask")
+            : std::nullopt;
     std::array<std::set<double>, 3> seen;
     Rows rows(bytes, heading_, heading_.position, heading_.line);
     Vector3 first{};
@@ -121,6 +128,7 @@ class ColumnFile final : public FlatFile {
         if (seen[axis].size() > most_lines) throw not_a_grid(file(), "a table of scattered points");
       }
       check_decimal_marks(rows);
+      if (marks) count_mark(rows, *marks);
     }
     if (count == 0.0) throw damaged(file(), "it has no rows");
     if (expected && *expected != count)
@@ -132,6 +140,16 @@ class ColumnFile final : public FlatFile {
     }
     // A table may leave out its solid nodes, but a rock is at least a twentieth pore.
     if (nodes > 20 * count) throw not_a_grid(file(), "a table of scattered points");
+  }
+
+  /// Walls stand still or hold no value, and vectors that were replaced do neither.
+  void count_mark(const Rows& rows, std::size_t column) {
+    const auto size = [&](std::size_t i) {
+      return std::abs(number_in_field(rows.fields()[i]).value_or(NAN));
+    };
+    if (!(size(column) > 0.0)) return;
+    ++marked_;
+    if (size(2) + size(3) > 0.0) ++marked_and_moving_;
   }
 
   /// In a table with both marks, one of them groups thousands.
@@ -150,7 +168,8 @@ class ColumnFile final : public FlatFile {
     }
   }
 
-  /// The columns NAME:0, NAME:1 and NAME:2 of ParaView, or NAME_0 and on, are one vector.
+  /// The columns NAME:0, NAME:1 and NAME:2 of ParaView, or NAME_0 or NAME[0] and on, are one
+  /// vector.
   void add_arrays() {
     Shape shape;
     std::vector<Dimension> dimensions;
@@ -169,18 +188,28 @@ class ColumnFile final : public FlatFile {
         if (is_taken[column] || name.empty()) continue;
         std::vector<std::size_t> members{column};
         if (vectors) {
-          if (name.size() < 3 || (!name.ends_with(":0") && !name.ends_with("_0"))) continue;
-          name.pop_back();
-          while (const auto more = column_called(name + std::to_string(members.size()))) {
+          const std::size_t closing = name.ends_with("[0]") ? 1 : 0;
+          if (name.size() < 3 || (closing == 0 && !name.ends_with(":0") && !name.ends_with("_0")))
+            continue;
+          const std::size_t digit = name.size() - 1 - closing;
+          while (const auto more = column_called(
+                     std::string(name).replace(digit, 1, std::to_string(members.size())))) {
             members.push_back(*more);
           }
-          name.pop_back();
+          name.erase(digit - 1);
           if (members.size() == 1) continue;
         }
         for (const std::size_t member : members) is_taken[member] = true;
         Array& array = add(name, shape);
         array.dimensions = dimensions;
         array.times = times_;
+        if (2 * marked_and_moving_ > marked_ && name == "mask") array.name = "replaced";
+        if (2 * marked_and_moving_ > marked_ && name == "u") {
+          array.note = text(
+              "the {} rows that its mask marks have a velocity, so they are taken for "
+              "vectors that OpenPIV replaced. If they are walls, give `solid_from` mask",
+              marked_);
+        }
         if (vectors) {
           array.shape.push_back(members.size());
           array.dimensions.push_back({'q'});
@@ -238,6 +267,8 @@ class ColumnFile final : public FlatFile {
   std::shared_ptr<Bytes> converted_;
   Heading heading_;
   char decimal_mark_ = 0;
+  std::size_t marked_ = 0;
+  std::size_t marked_and_moving_ = 0;
   std::vector<RowGroup> groups_;
   std::array<std::shared_ptr<const Numbers>, 3> lines_;
   Numbers times_;

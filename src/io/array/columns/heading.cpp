@@ -38,6 +38,18 @@ std::optional<char> separator_of_row(std::string_view line) {
   return std::nullopt;
 }
 
+/// "U m/s", as TSI's Insight writes it, becomes "U [m/s]".
+std::string with_unit_in_brackets(std::string_view name) {
+  const std::size_t blank = name.rfind(' ');
+  if (blank == std::string_view::npos) return std::string(name);
+  const std::string_view unit = name.substr(blank + 1);
+  const std::string length = lower(unit.substr(0, unit.find('/')));
+  for (const char* known : {"m", "cm", "mm", "um", "px", "pixel", "pixels"}) {
+    if (length == known) return text("{} [{}]", name.substr(0, blank), unit);
+  }
+  return std::string(name);
+}
+
 /// The names in a line, which may be a comment. A unit in brackets stays with its name.
 std::vector<std::string> names_in(std::string_view line, char separator) {
   line.remove_prefix(std::min(line.find_first_not_of("#%!/"), line.size()));
@@ -50,7 +62,8 @@ std::vector<std::string> names_in(std::string_view line, char separator) {
       names.back() += text(" {}", field);
     } else {
       // A spreadsheet keeps the mark of a comment as part of the first name.
-      names.emplace_back(field.starts_with('#') ? trim(field.substr(1)) : field);
+      names.push_back(
+          with_unit_in_brackets(field.starts_with('#') ? trim(field.substr(1)) : field));
     }
   }
   return names;
@@ -84,23 +97,50 @@ bool name_columns(const std::vector<std::string>& above, std::size_t columns, He
   return false;
 }
 
-bool starts_record(std::string_view line, std::string_view keyword) {
-  return lower(line.substr(0, keyword.size())) == keyword;
+/// Where a Tecplot keyword stands in a line, outside quotes. Records may share a line.
+std::size_t find_record(std::string_view line, std::string_view keyword) {
+  const std::string letters = lower(line) + ' ';
+  const auto is_break = [](char letter) {
+    return is_blank(letter) || letter == ',' || letter == '=';
+  };
+  bool quoted = false;
+  for (std::size_t at = 0; at + keyword.size() < letters.size(); ++at) {
+    if (!quoted && (at == 0 || is_break(letters[at - 1])) &&
+        letters.compare(at, keyword.size(), keyword) == 0 &&
+        is_break(letters[at + keyword.size()])) {
+      return at;
+    }
+    quoted = quoted != (letters[at] == '"');
+  }
+  return std::string::npos;
+}
+
+/// The names in the VARIABLES record that a line of a Tecplot file has, and what follows them.
+std::optional<std::string> variables_in(const std::string& line) {
+  const std::size_t at = find_record(line, "variables");
+  if (at == std::string::npos || (at > 0 && find_record(line, "title") != 0)) return std::nullopt;
+  const std::size_t sign = line.find('=', at);
+  return sign == std::string::npos ? std::nullopt : std::optional(line.substr(sign + 1));
 }
 
 /// Reads the rest of a Tecplot VARIABLES record, which may run over several lines.
-void read_variables(Cursor& cursor, std::string record, Heading& heading) {
+void read_variables(Cursor& cursor, std::string list, Heading& heading) {
   heading.is_tecplot = true;
   heading.separator = blanks_or_commas;
+  const auto end_of = [](const std::string& words) {
+    return std::min({find_record(words, "zone"), find_record(words, "datasetauxdata"),
+                     find_record(words, "title")});
+  };
+  // The rows are read from the line on in which the next record begins.
   std::string line;
-  while (heading.line < max_heading_lines) {
+  while (end_of(list) == std::string::npos && heading.line < max_heading_lines) {
     heading.position = cursor.position();
-    read_line(cursor, line);
-    if (!line.starts_with('"') && !(record.ends_with(',') && !starts_record(line, "zone"))) break;
-    record += " " + line;
     ++heading.line;
+    read_line(cursor, line);
+    if (!line.starts_with('"') && !list.ends_with(',')) break;
+    list += " " + line;
   }
-  const std::string list = record.substr(record.find('=') + 1);
+  list.erase(std::min(end_of(list), list.size()));
   heading.names = names_in(list.find('"') == std::string::npos ? replaced(list, "'", "\"") : list,
                            blanks_or_commas);
 }
@@ -193,9 +233,8 @@ Heading read_heading(Bytes& bytes, const std::vector<std::string>& given) {
   for (; cursor.peek() != Cursor::end && heading.line < max_heading_lines; ++heading.line) {
     heading.position = cursor.position();
     read_line(cursor, line);
-    if (starts_record(line, "variables") && line.find('=') != std::string::npos) {
-      ++heading.line;
-      read_variables(cursor, line, heading);
+    if (const std::optional<std::string> list = variables_in(line)) {
+      read_variables(cursor, *list, heading);
       if (!given.empty()) take_given(heading.names.size());
       if (!find_coordinates(heading)) throw lacks_coordinates(bytes, heading);
       return heading;
@@ -228,7 +267,7 @@ Heading read_heading(Bytes& bytes, const std::vector<std::string>& given) {
   }
   throw input_error(
       "{} has {} columns, but no heading with a name for each and x or y among them: name them, "
-      "as in `columns` x,y,u,v",
+      "as in `columns` x,y,u,v. If it holds one number for each node, give that grid's `size`",
       bytes.file().string(), unnamed_columns);
 }
 

@@ -6,13 +6,17 @@
 #include "io/array/hdf5.hpp"
 #include "io/array/hdf5/dimensions.hpp"
 #include "io/array/hdf5/storage.hpp"
+#include "io/array/hdf5/vtk_image.hpp"
 
 namespace enskog {
 namespace {
 
 using hdf5::Handle;
 
-/// HDF5, and with it NetCDF-4 and MATLAB's version 7.3.
+/// Where a VTKHDF file has its arrays. They count as members of the root.
+constexpr std::array vtk_groups{"/VTKHDF/PointData", "/VTKHDF/CellData"};
+
+/// HDF5, and with it NetCDF-4, VTKHDF and MATLAB's version 7.3.
 class Hdf5File final : public ArrayFile {
  public:
   Hdf5File(const std::filesystem::path& file, bool from_matlab)
@@ -21,6 +25,10 @@ class Hdf5File final : public ArrayFile {
         from_matlab_(from_matlab) {
     file_ = guard_.own(H5Fopen(file.c_str(), H5F_ACC_RDONLY, hdf5::reading_access(guard_)));
     header_.attributes = attributes_at(open("/"));
+    if (H5Lexists(file_, "/VTKHDF", H5P_DEFAULT) <= 0) return;
+    const Header image{file, attributes_at(open("/VTKHDF"))};
+    if (!image.has("WholeExtent")) throw not_a_grid(file, "a VTKHDF file without an image");
+    image_ = image;
   }
 
   [[nodiscard]] const Header& header() const override { return header_; }
@@ -36,6 +44,12 @@ class Hdf5File final : public ArrayFile {
 
   [[nodiscard]] std::vector<std::string> members(const std::string& group) const override {
     std::vector<std::string> paths;
+    if (image_ && group.empty()) {
+      for (const char* inner : vtk_groups) {
+        if (entry(inner) == Entry::group) std::ranges::move(members(inner), back_inserter(paths));
+      }
+      return paths;
+    }
     const H5L_iterate_t collect = [](hid_t, const char* link, const auto*, void* list) {
       static_cast<std::vector<std::string>*>(list)->emplace_back(link);
       return herr_t{0};
@@ -59,7 +73,18 @@ class Hdf5File final : public ArrayFile {
       result.kind = FileKind::netcdf;
     }
     result.dimensions = hdf5::read_dimensions(guard_, dataset, result.shape.size());
-    apply_conventions(result, attributes_at(dataset), type_of(dataset));
+    const Attributes attributes = attributes_at(dataset);
+    const auto is_real_range = [&](const auto& attribute) {
+      if (!is_range_attribute(attribute.first)) return false;
+      const Handle stored = guard_.own(H5Aopen(dataset, attribute.first.c_str(), H5P_DEFAULT));
+      return H5Tget_class(guard_.own(H5Aget_type(stored))) == H5T_FLOAT;
+    };
+    apply_conventions(result, attributes, type_of(dataset),
+                      std::any_of(attributes.begin(), attributes.end(), is_real_range));
+    for (const std::string_view group : vtk_groups) {
+      if (image_ && path.starts_with(group))
+        hdf5::place_vtk_array(result, *image_, group == vtk_groups.back());
+    }
     if (const std::string gap = hdf5::find_gap(guard_, dataset, result, sources_); !gap.empty()) {
       result.failure = text("{} {}", result.label(), gap);
     }
@@ -153,6 +178,8 @@ class Hdf5File final : public ArrayFile {
   Header header_;
   bool from_matlab_;
   Handle file_;
+  /// The attributes of a VTKHDF file's image.
+  std::optional<Header> image_;
   /// The dataset last read stays open, and with it its cache of chunks.
   Handle dataset_;
   std::string open_path_;

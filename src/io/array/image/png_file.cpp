@@ -51,8 +51,8 @@ class PngPixels {
     };
     if (!palette_levels_.empty()) return palette_levels_[rows_[row][column]];
     const double grey = channels_ < 3 ? sample(0) : grey_level(sample(0), sample(1), sample(2));
-    if (channels_ % 2 == 1) return grey;
-    return on_white(grey, sample(channels_ - 1), is_wide_ ? 65535.0 : 255.0);
+    if (channels_ % 2 == 1) return std::round(grey);
+    return std::round(on_white(grey, sample(channels_ - 1), is_wide_ ? 65535.0 : 255.0));
   }
 
  private:
@@ -81,7 +81,7 @@ class PngPixels {
     for (int i = 0; i < count; ++i) {
       const png_color& colour = colours[i];
       if (is_used[i] && (colour.red != colour.green || colour.red != colour.blue)) return;
-      levels[i] = on_white(colour.red, i < translucent ? opacities[i] : 255.0, 255.0);
+      levels[i] = std::round(on_white(colour.red, i < translucent ? opacities[i] : 255.0, 255.0));
     }
     palette_levels_ = levels;
   }

@@ -11,6 +11,7 @@
 
 #include "io/array/bytes/stored.hpp"
 #include "io/array/flat_file.hpp"
+#include "io/array/image/tiff_stack.hpp"
 
 namespace enskog {
 namespace {
@@ -61,6 +62,9 @@ struct PageFormat {
   std::uint16_t sample_format = 0;
   bool is_planar = false;
   bool is_colour = false;
+  std::uint16_t orientation = ORIENTATION_TOPLEFT;
+  /// What the sample after the grey level or the colours is.
+  std::uint16_t extra = EXTRASAMPLE_UNSPECIFIED;
 
   PageFormat() = default;
   explicit PageFormat(TIFF* tiff)
@@ -71,7 +75,18 @@ struct PageFormat {
         sample_format(tiff_field<std::uint16_t>(tiff, TIFFTAG_SAMPLEFORMAT)),
         is_planar(samples > 1 &&
                   tiff_field<std::uint16_t>(tiff, TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE),
-        is_colour(tiff_field<std::uint16_t>(tiff, TIFFTAG_PHOTOMETRIC) == PHOTOMETRIC_RGB) {}
+        is_colour(tiff_field<std::uint16_t>(tiff, TIFFTAG_PHOTOMETRIC) == PHOTOMETRIC_RGB),
+        orientation(tiff_field<std::uint16_t>(tiff, TIFFTAG_ORIENTATION)) {
+    std::uint16_t count = 0;
+    const std::uint16_t* kinds = nullptr;
+    if (TIFFGetField(tiff, TIFFTAG_EXTRASAMPLES, &count, &kinds) != 0 && count > 0) extra = *kinds;
+  }
+
+  /// Whether the stored rows are the columns of the picture.
+  [[nodiscard]] bool is_transposed() const { return orientation >= ORIENTATION_LEFTTOP; }
+  [[nodiscard]] double white() const {
+    return sample_format == SAMPLEFORMAT_IEEEFP ? 1.0 : std::ldexp(1.0, bits) - 1;
+  }
 
   [[nodiscard]] NumberType type() const {
     const char kind = sample_format == SAMPLEFORMAT_INT ? 'i' : 'u';
@@ -83,10 +98,12 @@ struct PageFormat {
   bool operator==(const PageFormat&) const = default;
 };
 
-/// An array of shape (pages, rows, columns) of the stored values, or the grey levels of colours.
+/// An array of shape (slices, rows, columns) for each channel, with a first axis for any times. It
+/// holds the stored values or the grey levels of colours, the way up that a viewer shows them.
 class TiffFile final : public FlatFile {
  public:
-  explicit TiffFile(const std::filesystem::path& file) : FlatFile(file, FileKind::picture) {
+  TiffFile(const std::filesystem::path& file, const OpenOptions& options)
+      : FlatFile(file, FileKind::picture) {
     const TiffMessages messages;
     // "m" keeps libtiff from mapping the whole file into memory.
     tiff_.reset(TIFFOpen(file.c_str(), "rm"));
@@ -99,17 +116,25 @@ class TiffFile final : public FlatFile {
     const std::uint64_t size = readable_size(file);
     while (true) {
       add_page(size);
+      // libtiff reports a tag that it passes over as an error too.
+      tiff_failure.clear();
       if (TIFFLastDirectory(tiff_.get()) != 0) break;
       if (TIFFReadDirectory(tiff_.get()) == 0) throw failed();
     }
-    if (pages_.empty() || !tiff_failure.empty()) throw failed();
-    check_stack(description);
-    add("", {pages_.size() * planes(), format_.height, format_.width});
+    if (pages_.empty()) throw failed();
+    stack_ = tiff_stack(description, listed_images(), product({format_.width, format_.height}),
+                        format_.interleaved());
+    if (!stack_.flaw.empty()) throw unusable(stack_.flaw);
+    if (stack_.images() > static_cast<double>(listed_images())) find_unlisted_pages();
+    if (options.x_slowest) stack_ = {{}, {}, {static_cast<std::uint64_t>(stack_.images()), 1}};
+    add_arrays(choose_levels(description));
   }
 
  private:
   /// tifffile stores an array of three or four slices as the colour planes of one page.
   [[nodiscard]] std::size_t planes() const { return format_.is_planar ? format_.samples : 1; }
+
+  [[nodiscard]] std::size_t listed_images() const { return pages_.size() * planes(); }
 
   [[nodiscard]] Error failed() const {
     return damaged(file(), "{}", tiff_failure.empty() ? "a page cannot be read" : tiff_failure);
@@ -138,20 +163,69 @@ class TiffFile final : public FlatFile {
     }
   }
 
-  /// ImageJ says in its description what the pages are.
-  void check_stack(const std::string& description) const {
-    const auto stated = [&](const std::string& key) -> std::uint64_t {
-      const std::size_t at = description.find("\n" + key + "=");
-      if (!description.starts_with("ImageJ") || at == std::string::npos) return 1;
-      return std::strtoull(&description[at + key.size() + 2], nullptr, 10);
-    };
-    if (stated("images") > pages_.size()) {
-      throw unusable(text("it lists {} of its {} pages, as ImageJ does beyond 4 GB", pages_.size(),
-                          stated("images")));
+  /// ImageJ beyond 4 GB, and tifffile on request, list one page and put the others right after it.
+  void find_unlisted_pages() {
+    TIFF* tiff = tiff_.get();
+    if (listed_images() > 1 || format_.bits < 8 || TIFFIsTiled(tiff) != 0 ||
+        tiff_field<std::uint16_t>(tiff, TIFFTAG_COMPRESSION) != COMPRESSION_NONE) {
+      throw damaged(file(), "it has {} of its {:.0f} pages", listed_images(), stack_.images());
     }
-    const std::uint64_t longest =
-        std::max({stated("channels"), stated("slices"), stated("frames")});
-    if (longest > 1 && longest < pages_.size()) throw unusable("it has several channels or times");
+    NumberType type = format_.type();
+    type.big_endian = TIFFIsBigEndian(tiff) != 0;
+    unlisted_ = {std::make_shared<FileBytes>(file()), TIFFGetStrileOffset(tiff, 0), type};
+    unlisted_.bytes->require(unlisted_.start,
+                             stack_.images() * real_product({format_.height, format_.width,
+                                                             format_.samples, type.bytes}));
+  }
+
+  /// Decides between the stored values and what a viewer shows, and says which where they differ.
+  std::string choose_levels(const std::string& description) {
+    std::uint16_t meaning = PHOTOMETRIC_MINISBLACK;
+    TIFFGetField(tiff_.get(), TIFFTAG_PHOTOMETRIC, &meaning);
+    if (meaning == PHOTOMETRIC_PALETTE) return "v is the index of a colour in its palette";
+    if (meaning != PHOTOMETRIC_MINISWHITE) return "";
+    // ImageJ marks its masks so, and tifffile its booleans.
+    is_inverted_ = format_.type().kind == 'u' && !description.starts_with("ImageJ") &&
+                   !(format_.bits == 1 && description.starts_with("{")) && has_dark_pixel();
+    return is_inverted_
+               ? text(
+                     "it stores white as 0, but v is the grey level that a viewer shows, "
+                     "from 0 for black to {} for white",
+                     format_.white())
+               : "it holds labels, so v is the stored value, though a viewer shows 0 as white";
+  }
+
+  /// Small labels all show as nearly white, so they are no picture.
+  bool has_dark_pixel() {
+    Numbers values;
+    const Slabs slabs(
+        whole({static_cast<std::uint64_t>(stack_.images()), format_.height, format_.width}));
+    for (std::size_t i = 0; i < slabs.size(); ++i) {
+      const Block slab = slabs[i];
+      values.resize(slab.count[1] * slab.count[2]);
+      for (std::uint64_t image = 0; image < slab.count[0]; ++image) {
+        read_stored(slab.start[0] + image, slab, values);
+        if (2 * *std::max_element(values.begin(), values.end()) > format_.white()) return true;
+      }
+    }
+    return false;
+  }
+
+  void add_arrays(std::string note) {
+    Shape shape{stack_.slices.length, format_.height, format_.width};
+    if (format_.is_transposed()) std::swap(shape[1], shape[2]);
+    const bool has_times = stack_.times.length > 1;
+    const bool has_channels = stack_.channels.length > 1;
+    if (has_times) shape.insert(shape.begin(), stack_.times.length);
+    if (stack_.slices.length == 1 && (has_times || has_channels)) {
+      note += text("{}it calls its pages {}. If they are slices, give `axes` zyx",
+                   note.empty() ? "" : "; ", has_times ? "times" : "channels");
+    }
+    for (std::uint64_t channel = 0; channel < stack_.channels.length; ++channel) {
+      Array& array = add(has_channels ? text("channel{}", channel) : "", shape);
+      if (has_times) array.dimensions = {{'t'}, {}, {}, {}};
+      array.note = note;
+    }
   }
 
   void add_page(std::uint64_t file_size) {
@@ -182,18 +256,62 @@ class TiffFile final : public FlatFile {
     pages_.push_back(TIFFCurrentDirOffset(tiff));
   }
 
-  void read_block(std::size_t, const Block& block, std::span<double> values) override {
+  void read_block(std::size_t channel, const Block& wanted, std::span<double> values) override {
     const TiffMessages messages;
-    const std::size_t area = block.count[1] * block.count[2];
-    for (std::size_t i = 0; i < block.count[0]; ++i) {
-      const std::size_t slice = block.start[0] + i;
-      const std::uint64_t page = pages_[slice / planes()];
-      if (TIFFCurrentDirOffset(tiff_.get()) != page &&
-          TIFFSetSubDirectory(tiff_.get(), page) == 0) {
-        throw failed();
-      }
-      read_slice(slice, block, values.subspan(i * area, area));
+    Block block = wanted;
+    if (stack_.times.length == 1) {
+      block.start.insert(block.start.begin(), 0);
+      block.count.insert(block.count.begin(), 1);
     }
+    const std::size_t area = block.count[2] * block.count[3];
+    for (std::size_t i = 0; i < block.count[0] * block.count[1]; ++i) {
+      const std::uint64_t image = ((block.start[0] + (i / block.count[1])) * stack_.times.stride) +
+                                  ((block.start[1] + (i % block.count[1])) * stack_.slices.stride) +
+                                  (channel * stack_.channels.stride);
+      read_shown(image, {{0, block.start[2], block.start[3]}, {1, block.count[2], block.count[3]}},
+                 values.subspan(i * area, area));
+    }
+  }
+
+  /// Turns the stored pixels as the tag Orientation says (TIFF 6.0, section 8).
+  void read_shown(std::uint64_t image, Block block, std::span<double> values) {
+    if (format_.orientation == ORIENTATION_TOPLEFT) return read_stored(image, block, values);
+    const int corner = (format_.orientation - 1) % 4;
+    const std::array<bool, 3> is_reversed{false, corner >= 2, corner == 1 || corner == 2};
+    Placement shown{0, strides_of(block.count)};
+    const Shape size{1, format_.is_transposed() ? format_.width : format_.height,
+                     format_.is_transposed() ? format_.height : format_.width};
+    for (const int axis : {1, 2}) {
+      if (!is_reversed[axis]) continue;
+      block.start[axis] = size[axis] - block.start[axis] - block.count[axis];
+      shown.first += (block.count[axis] - 1) * shown.strides[axis];
+      shown.strides[axis] = -shown.strides[axis];
+    }
+    if (format_.is_transposed()) {
+      for (Shape* list : {&block.start, &block.count, &shown.strides})
+        std::swap((*list)[1], (*list)[2]);
+    }
+    Numbers stored(values.size());
+    read_stored(image, block, stored);
+    for_each_pair(block.count, shown, {0, strides_of(block.count)},
+                  [&](std::size_t to, std::size_t from) { values[to] = stored[from]; });
+  }
+
+  /// The rows and columns of a block, from one image.
+  void read_stored(std::uint64_t image, const Block& block, std::span<double> values) {
+    if (unlisted_.bytes) {
+      Numbers samples(values.size() * format_.samples);
+      unlisted_.read({image + 1, format_.height, format_.width, format_.samples},
+                     {{image, block.start[1], block.start[2], 0},
+                      {1, block.count[1], block.count[2], format_.samples}},
+                     samples);
+      return to_levels(samples, values);
+    }
+    const std::uint64_t page = pages_[image / planes()];
+    if (TIFFCurrentDirOffset(tiff_.get()) != page && TIFFSetSubDirectory(tiff_.get(), page) == 0)
+      throw failed();
+    tiff_failure.clear();
+    read_slice(image, block, values);
   }
 
   /// Decodes the strips or tiles of the current page that the block meets.
@@ -255,17 +373,33 @@ class TiffFile final : public FlatFile {
         samples[i] = (byte >> (8 - bits - (bit % 8))) & ((1U << bits) - 1);
       }
     }
-    const double white = std::ldexp(1.0, format_.bits) - 1;
+    to_levels(samples, values);
+  }
+
+  void to_levels(const Numbers& samples, std::span<double> values) const {
+    const std::size_t each = format_.interleaved();
+    const double white = format_.white();
+    const bool has_opacity = each % 2 == 0 && format_.extra != EXTRASAMPLE_UNSPECIFIED;
+    const bool rounds = each > 1 && format_.sample_format != SAMPLEFORMAT_IEEEFP;
     for (std::size_t i = 0; i < values.size(); ++i) {
       const double* pixel = &samples[i * each];
-      values[i] = each < 3 ? pixel[0] : grey_level(pixel[0], pixel[1], pixel[2]);
-      if (each % 2 == 0) values[i] = on_white(values[i], pixel[each - 1], white);
+      double grey = each < 3 ? pixel[0] : grey_level(pixel[0], pixel[1], pixel[2]);
+      if (is_inverted_) grey = white - grey;
+      if (has_opacity) {
+        // An associated opacity has been multiplied into the colours already.
+        grey = format_.extra == EXTRASAMPLE_ASSOCALPHA ? grey + white - pixel[each - 1]
+                                                       : on_white(grey, pixel[each - 1], white);
+      }
+      values[i] = rounds ? std::round(grey) : grey;
     }
   }
 
   std::unique_ptr<TIFF, void (*)(TIFF*)> tiff_{nullptr, TIFFClose};
   PageFormat format_;
   std::vector<std::uint64_t> pages_;  ///< the offsets of their directories
+  TiffStack stack_;
+  Stored unlisted_;  ///< all the pages, if the file lists only the first
+  bool is_inverted_ = false;
   std::unique_ptr<char, void (*)(void*)> decoded_{nullptr, _TIFFfree};
   std::size_t decoded_bytes_ = 0;
   std::pair<std::size_t, std::uint32_t> decoded_part_;
@@ -273,15 +407,17 @@ class TiffFile final : public FlatFile {
 
 }  // namespace
 
-std::unique_ptr<ArrayFile> open_tiff(const std::filesystem::path& file) {
-  return std::make_unique<TiffFile>(file);
+std::unique_ptr<ArrayFile> open_tiff(const std::filesystem::path& file,
+                                     const OpenOptions& options) {
+  return std::make_unique<TiffFile>(file, options);
 }
 
 }  // namespace enskog
 
 #else
 
-std::unique_ptr<enskog::ArrayFile> enskog::open_tiff(const std::filesystem::path& file) {
+std::unique_ptr<enskog::ArrayFile> enskog::open_tiff(const std::filesystem::path& file,
+                                                     const OpenOptions&) {
   throw needs_library(file, "libtiff", "libtiff-dev");
 }
 

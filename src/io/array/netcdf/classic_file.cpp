@@ -64,7 +64,7 @@ class ClassicHeader {
   }
 
   /// Passes over long attributes, which are only ever remarks.
-  Attributes attributes() {
+  Attributes attributes(bool* has_real_range = nullptr) {
     Attributes result;
     for (std::uint64_t left = list_length(List::attributes); left > 0; --left) {
       const std::string key = name();
@@ -79,6 +79,8 @@ class ClassicHeader {
         Numbers values(length);
         convert_numbers(kind, stored.data(), values);
         result[key] = values;
+        if (has_real_range != nullptr && is_range_attribute(key))
+          *has_real_range = kind.kind == 'f';
       }
     }
     return result;
@@ -125,6 +127,7 @@ class ClassicFile final : public FlatFile {
     bool has_records = false;
     std::vector<Dimension> dimensions;
     Attributes attributes;
+    bool has_real_range = false;
     NumberType type;
     std::uint64_t start = 0;
 
@@ -151,7 +154,7 @@ class ClassicFile final : public FlatFile {
       }
       variable.dimensions.push_back(dimension);
     }
-    variable.attributes = items.attributes();
+    variable.attributes = items.attributes(&variable.has_real_range);
     variable.type = items.type();
     items.count();  // the size in bytes, which overflows for a large variable
     variable.start = items.offset();
@@ -184,7 +187,7 @@ class ClassicFile final : public FlatFile {
     }
     Array& array = add(variable.name, shape);
     array.dimensions = variable.dimensions;
-    apply_conventions(array, variable.attributes, variable.type);
+    apply_conventions(array, variable.attributes, variable.type, variable.has_real_range);
     if (variable.type.kind == 'c') array.failure = array.label() + " holds text, not numbers";
     if (variable.has_records && records == 0) array.failure = array.label() + " was never written";
   }

@@ -192,10 +192,13 @@ class LegacyParser {
     keep(data);
   }
 
-  /// It ends with an empty line.
+  /// It ends with an empty line, but a component without a name has one too.
   void pass_metadata() {
     cursor_.line();
-    while (!trim(cursor_.line()).empty()) continue;
+    for (std::string line; !(line = lower(trim(cursor_.line()))).empty();) {
+      for (std::uint64_t i = 0; line == "component_names" && i < last_components_; ++i)
+        cursor_.line();
+    }
   }
 
   void keep(Data data) {
@@ -213,6 +216,7 @@ class LegacyParser {
     const std::uint64_t values = components * tuples;
     const std::optional<NumberType> type = legacy_type(type_name);
     Data data{name, components};
+    last_components_ = components;
     if (is_binary_ || type_name == "string") {
       cursor_.skip_to('\n');
       cursor_.get();
@@ -265,6 +269,7 @@ class LegacyParser {
   bool has_extent_ = false;
   bool on_cells_ = false;
   std::uint64_t tuples_ = 0;
+  std::uint64_t last_components_ = 0;
 };
 
 }  // namespace

@@ -11,7 +11,8 @@
 namespace enskog::vtk {
 namespace {
 
-/// The array that marks a piece's copies of its neighbours' points or cells, by its lowest bit.
+/// The array that marks a piece's copies of its neighbours' points or cells, by its lowest bit,
+/// and those that are hidden.
 constexpr std::string_view ghost_marks = "vtkGhostType";
 
 const Data* find_data(const Piece& piece, std::string_view name, bool on_cells) {
@@ -101,6 +102,24 @@ class VtkFile final : public FlatFile {
     return shares;
   }
 
+  /// With NaN at hidden points or cells. A mask keeps its values there, as it may say why they are.
+  void read_visible(const Share& share, const Data& data, std::uint64_t first_component,
+                    std::uint64_t components, std::span<double> values) {
+    read_share(share, data, first_component, components, values);
+    const Data* marks = find_data(*share.piece, ghost_marks, data.on_cells);
+    const std::string name = lower(data.name);
+    if (marks == nullptr || name.find("solid") != std::string::npos || name.ends_with("mask"))
+      return;
+    Numbers ghosts(share.common.nodes());
+    read_share(share, *marks, 0, 1, ghosts);
+    // HIDDENCELL and HIDDENPOINT of vtkDataSetAttributes.
+    const double bit = data.on_cells ? 32.0 : 2.0;
+    for (std::size_t node = 0; node < ghosts.size(); ++node) {
+      if (std::fmod(ghosts[node], 2 * bit) >= bit)
+        std::fill_n(&values[node * components], components, NAN);
+    }
+  }
+
   void read_share(const Share& share, const Data& data, std::uint64_t first_component,
                   std::uint64_t components, std::span<double> values) {
     // Systems allow a process about a thousand open files.
@@ -149,7 +168,7 @@ class VtkFile final : public FlatFile {
     };
     const std::vector<Share> shares = shares_of(wanted, variable.on_cells);
     if (shares.size() == 1 && shares.front().common.nodes() == wanted.nodes()) {
-      return read_share(shares.front(), data_of(shares.front()), first, count, values);
+      return read_visible(shares.front(), data_of(shares.front()), first, count, values);
     }
 
     // Where pieces overlap, a node comes from its owner: not a ghost, and deepest inside.
@@ -158,7 +177,7 @@ class VtkFile final : public FlatFile {
     Numbers own;
     for (const Share& share : shares) {
       own.resize(share.common.nodes() * count);
-      read_share(share, data_of(share), first, count, own);
+      read_visible(share, data_of(share), first, count, own);
       const Data* marks = find_data(*share.piece, ghost_marks, variable.on_cells);
       Numbers ghosts(marks != nullptr ? share.common.nodes() : 0);
       if (marks != nullptr) read_share(share, *marks, 0, 1, ghosts);

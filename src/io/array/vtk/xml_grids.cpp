@@ -93,12 +93,13 @@ class ListWalk {
 
   Files files_of_frame(const Outline& outline) {
     std::map<double, Files> frames;
+    std::set<std::pair<double, std::string>> known;
     for (const pugi::xml_node element : outline.body().children("DataSet")) {
       const bool has_time = *element.attribute("timestep").value() != '\0';
-      Files& files = frames[has_time ? outline.numbers(element, "timestep", 1).front() : 0.0];
+      const double time = has_time ? outline.numbers(element, "timestep", 1).front() : 0.0;
       const std::filesystem::path file = listed(outline, element, "file");
       // A run that was resumed lists some files again.
-      if (std::find(files.begin(), files.end(), file) == files.end()) files.push_back(file);
+      if (known.emplace(time, file.string()).second) frames[time].push_back(file);
     }
     if (frames.empty()) throw damaged(outline.file(), "it lists no files");
     if (frames.size() > 1 || found_.times.empty()) {

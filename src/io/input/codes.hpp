@@ -1,0 +1,65 @@
+#pragma once
+
+// What other lattice Boltzmann codes write. io/export/targets.cpp has what they read.
+
+#include <filesystem>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "io/input/array_group.hpp"
+#include "io/input/input_options.hpp"
+
+namespace enskog {
+
+/// The files of one output that a code writes apart. Those that are absent are empty.
+struct Siblings {
+  std::filesystem::path velocity{};
+  std::filesystem::path density{};
+  std::filesystem::path mask{};
+};
+
+/// The conventions of a code's output.
+struct Habits {
+  enum class Values {
+    lattice,
+    physical,
+    physical_on_indices,  ///< the coordinates count nodes all the same
+  };
+
+  /// Whether an array of a VTK file has a name that only this code gives.
+  bool (*is_own)(const Array& array) = nullptr;
+  Siblings (*siblings)(const std::filesystem::path& file) = nullptr;
+  Values values = Values::lattice;
+  /// The names of its array of marks, and the values of that at solid and at boundary nodes.
+  Aliases marks{};
+  std::string_view solid_where{};
+  std::string_view open_where{};
+  /// It writes no flow at a solid node. That tells one from a boundary node with the same mark, and
+  /// shows it where there are no marks.
+  bool leaves_solid_blank = false;
+  /// Its conditions at the faces act on the outermost nodes.
+  bool has_boundary_nodes = false;
+  /// A solid node holds the velocity of the wall, and the density of the fluid in physical units.
+  bool describes_solid = false;
+};
+
+const Habits& habits_of(Code code);
+
+/// The code whose names these arrays have, if any.
+std::optional<Code> recognise(const std::vector<Array>& arrays);
+
+/// How an input is read by the conventions of a code.
+struct CodeReading {
+  Code code{};
+  /// The mask is the code's own array of marks.
+  bool has_marks = false;
+  /// Solid nodes are told by the lack of a flow.
+  bool finds_blanks = false;
+};
+
+/// Fills in the options that the user has left empty from the conventions of `options.from`. Does
+/// not communicate.
+CodeReading follow_conventions(Code code, InputOptions& options, Opener& opener);
+
+}  // namespace enskog
