@@ -115,8 +115,11 @@ void Engine::advance(Field& state, std::int64_t steps) { advance_in<double>(stat
 
 void Engine::advance(SingleState& state, std::int64_t steps) { advance_in<float>(state, steps); }
 
-void Engine::follow(Field& work, int steps, const RowVisitor& visit) {
-  Sweep<double>(*this, work, 0, steps + 1, steps, &visit).run();
+void Engine::follow(Field& work, int steps, const RowVisitor& visit, const Field* held) {
+  for (int done = 0; done <= steps; done += blocking.steps) {
+    const int levels = std::min(blocking.steps, steps + 1 - done);
+    Sweep<double>(*this, work, done, levels, steps, &visit, held).run();
+  }
 }
 
 }  // namespace enskog

@@ -36,8 +36,9 @@ class Engine {
   void advance(SingleState& state, std::int64_t steps);
 
   /// Shows each row at times 0 to `steps`, in that order. The visitor fills the row at time 0;
-  /// `work` is only storage. Collective.
-  void follow(Field& work, int steps, const RowVisitor& visit);
+  /// `work` is only storage. With `held` fields, each collision is the HeldCollider's, which the
+  /// kernels must have. Collective.
+  void follow(Field& work, int steps, const RowVisitor& visit, const Field* held = nullptr);
 
   /// How advance() takes that many steps: null for a Sweep. Collective.
   const PorousSteps* porous_steps(std::int64_t steps);

@@ -93,7 +93,7 @@ int Lattice::field_count() const { return enskog::field_count(model()); }
 std::span<const std::uint8_t> Lattice::solid() const { return walls().solid; }
 
 void Lattice::equilibrium(std::span<const double> fields, std::span<double> f) const {
-  engine_->kernels.equilibrium(engine_->rules, as_rows(fields).data(), as_rows(f).data(), 1);
+  engine_->kernels.equilibrium(engine_->rules, as_rows(fields).data(), as_rows(f).data(), true, 1);
 }
 
 void Lattice::restrict(std::span<const double> f, std::span<double> fields) const {

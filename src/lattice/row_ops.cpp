@@ -5,11 +5,6 @@
 namespace enskog {
 namespace {
 
-Engine* engine_of(const Stepper& stepper) {
-  const auto* lattice = dynamic_cast<const Lattice*>(&stepper);
-  return lattice != nullptr ? &lattice->engine() : nullptr;
-}
-
 void gather(ConstRows rows, int x, std::vector<double>& node) {
   for (std::size_t i = 0; i < node.size(); ++i) node[i] = rows[i][x];
 }
@@ -19,6 +14,11 @@ void scatter(std::span<const double> node, Rows rows, int x) {
 }
 
 }  // namespace
+
+Engine* engine_of(const Stepper& stepper) {
+  const auto* lattice = dynamic_cast<const Lattice*>(&stepper);
+  return lattice != nullptr ? &lattice->engine() : nullptr;
+}
 
 RowOps::RowOps(const Stepper& stepper)
     : stepper_(stepper),
@@ -41,12 +41,12 @@ void RowOps::restrict(ConstRows f, Rows fields, int n) {
   }
 }
 
-void RowOps::equilibrium(ConstRows fields, Rows f, int n) {
-  if (engine_ != nullptr) return engine_->kernels.equilibrium(engine_->rules, fields, f, n);
+void RowOps::equilibrium(ConstRows fields, Rows f, int n, bool fresh) {
+  if (engine_ != nullptr) return engine_->kernels.equilibrium(engine_->rules, fields, f, fresh, n);
   for (int x = 0; x < n; ++x) {
     gather(fields, x, fields_);
     stepper_.equilibrium(fields_, f_);
-    scatter(f_, f, x);
+    for (std::size_t i = 0; i < f_.size(); ++i) f[i][x] = (fresh ? 0.0 : f[i][x]) + f_[i];
   }
 }
 
@@ -70,16 +70,6 @@ void RowOps::fill_solid(std::size_t first, Rows rows, std::span<const double> va
   for_each_solid_run(solid.subspan(first, n), [&](std::size_t x, std::size_t count) {
     for (std::size_t i = 0; i < values.size(); ++i) std::fill_n(rows[i] + x, count, values[i]);
   });
-}
-
-void follow(Stepper& stepper, Field& work, int steps, const RowVisitor& visit) {
-  if (Engine* engine = engine_of(stepper)) return engine->follow(work, steps, visit);
-  const auto length = static_cast<std::size_t>(stepper.decomposition().local().extent[0]);
-  for (int time = 0; time <= steps; ++time) {
-    if (time > 0) stepper.step(work);
-    RowCursor f(work);
-    for (std::size_t node = 0; node < work.nodes(); node += length) visit(time, node, f.at(node));
-  }
 }
 
 void check_shape(const Decomposition& grid, const Field& field, int components, const char* what) {

@@ -60,7 +60,8 @@ class RowOps {
   explicit RowOps(const Stepper& stepper);
 
   void restrict(ConstRows f, Rows fields, int n);
-  void equilibrium(ConstRows fields, Rows f, int n);
+  /// f = (`fresh` ? 0 : f) + the equilibrium of the fields
+  void equilibrium(ConstRows fields, Rows f, int n, bool fresh = true);
   /// sum = (`fresh` ? 0 : sum) + weight * (f - the equilibrium of its fields)
   void add_nonequilibrium(ConstRows f, double weight, Rows sum, bool fresh, int n);
 
@@ -81,8 +82,8 @@ class RowOps {
   std::vector<double> f_;
 };
 
-/// Engine::follow() for any Stepper. Collective.
-void follow(Stepper& stepper, Field& work, int steps, const RowVisitor& visit);
+/// Null unless the stepper is a Lattice.
+Engine* engine_of(const Stepper& stepper);
 
 /// Throws on all ranks unless the Field has that many components on each rank's box. Collective.
 void check_shape(const Decomposition& grid, const Field& field, int components, const char* what);

@@ -41,7 +41,7 @@ class Engine::Sweep {
   /// The levels are times `start` to `start + levels - 1`. At time `end` rows are only shown.
   template <class State>
   Sweep(Engine& engine, State& state, std::int64_t start, int levels, std::int64_t end,
-        const RowVisitor* visit)
+        const RowVisitor* visit, const Field* held = nullptr)
       : engine_(engine),
         stencil_(stencil_of(engine.model.lattice)),
         rules_(single ? engine.rules.in_single_precision(stencil_) : engine.rules),
@@ -53,6 +53,7 @@ class Engine::Sweep {
         rows_per_call_(std::max(nodes_per_call / typical_row(engine.grid), 1)),
         has_shell_{false, needs_shell(engine, 1), needs_shell(engine, 2)},
         visit_(visit),
+        held_(held),
         row_ends_(engine.halo) {
     rows_.reserve(levels + 1);
     for (int level = 0; level <= levels; ++level) {
@@ -210,6 +211,17 @@ class Engine::Sweep {
     }
   }
 
+  /// A model without a velocity has the density in its place, which the collider ignores.
+  void collide_held(Rows f, std::size_t node, int n, const RunHints<double>& hints) const {
+    std::array<double*, max_directions + max_fields> inputs;
+    std::copy_n(f, stencil_.q, inputs.begin());
+    for (int k = 0; k <= stencil_.dimension; ++k) {
+      // NOLINTNEXTLINE(cppcoreguidelines-pro-type-const-cast): the kernel only reads these rows
+      inputs[stencil_.q + k] = const_cast<double*>(&(*held_)[k % held_->components()][node]);
+    }
+    engine_.kernels.collide_held(rules_, inputs.data(), n, &hints);
+  }
+
   void update(int level, int y, int z, int count, RunHints<Scalar>& hints) {
     const std::size_t first_row = y + (static_cast<std::size_t>(z) * extent_[1]);
     const std::int64_t time = start_ + level;
@@ -240,6 +252,8 @@ class Engine::Sweep {
       if (time == end_) return;
       if constexpr (single) {
         engine_.kernels.collide_single(rules_, f, count * extent_[0], &hints);
+      } else if (held_ != nullptr) {
+        collide_held(f, first_row * extent_[0], count * extent_[0], hints);
       } else {
         engine_.kernels.collide(rules_, f, count * extent_[0], &hints);
       }
@@ -262,6 +276,7 @@ class Engine::Sweep {
   std::array<bool, 3> has_shell_;
   int nodes_since_poll_ = 0;
   const RowVisitor* visit_;
+  const Field* held_;
   std::vector<StreamedRows<Scalar>> rows_;
   Halo::RowEnds<Scalar> row_ends_;
 };

@@ -9,6 +9,4 @@ enskog_layer(
           norms.cpp)
 add_subdirectory(constrained_runs)
 add_subdirectory(expansion)
-if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/general/CMakeLists.txt")
-  add_subdirectory(general)
-endif()
+add_subdirectory(general)

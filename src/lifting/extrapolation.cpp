@@ -58,17 +58,10 @@ void extrapolate_halo(const Decomposition& grid, const Faces& faces, int layers,
   });
 }
 
-void fill_halo(const Decomposition& grid, const Faces& faces, int width, double value,
-               PaddedField& field) {
-  for_each_outer_layer(grid, faces, width, [&](const Box& layer, int /*axis*/, int /*side*/) {
-    for (int k = 0; k < field.components(); ++k) {
-      for_each_position(layer, [&](const Index3& at) { *field.at(k, at) = value; });
-    }
-  });
-}
-
-OpenFaces::OpenFaces(const Stepper& stepper, const Faces& faces)
-    : any_(has_face(faces, Face::open)) {
+OpenFaces::OpenFaces(const Stepper& stepper)
+    : any_(has_face(stepper.faces(), Face::open)),
+      row_length_(stepper.decomposition().local().extent[0]) {
+  const Faces faces = stepper.faces();
   const Decomposition& grid = stepper.decomposition();
   const Box own{{0, 0, 0}, grid.local().extent};
   const auto solid = stepper.solid();
@@ -104,17 +97,37 @@ OpenFaces::OpenFaces(const Stepper& stepper, const Faces& faces)
       while (sources < most && is_fluid(at + along(axis, inwards * (sources + 1)))) ++sources;
       side.nodes.push_back({own.index(at[0], at[1], at[2]), sources});
     });
+    side.kept.resize(side.nodes.size() * side.directions.size());
   }
 }
 
+template <class Visit>
+void OpenFaces::for_each_entering(std::size_t first, Visit visit) {
+  for (Side& side : sides_) {
+    auto node = std::ranges::lower_bound(side.nodes, first, {}, &Node::index);
+    auto kept = side.kept.begin() + ((node - side.nodes.begin()) * std::ssize(side.directions));
+    for (; node != side.nodes.end() && node->index < first + row_length_; ++node) {
+      for (const int i : side.directions) visit(i, node->index - first, *kept++);
+    }
+  }
+}
+
+void OpenFaces::remember(std::size_t node, ConstRows f) {
+  for_each_entering(node, [&](int i, std::size_t x, double& kept) { kept = f[i][x]; });
+}
+
+void OpenFaces::restore(std::size_t node, Rows f) {
+  for_each_entering(node, [&](int i, std::size_t x, double kept) { f[i][x] = kept; });
+}
+
 // A population that enters at a corner is extrapolated twice, the second time from sound values.
-void OpenFaces::extrapolate(const double* start, Field& state) const {
+void OpenFaces::extrapolate(Field& state) const {
   for (const Side& side : sides_) {
     for (const int i : side.directions) {
       double* const f = state[i].data();
       for (const Node& node : side.nodes) {
-        f[node.index] = node.sources > 0 ? extrapolated(f + node.index, side.inwards, node.sources)
-                                         : start[(i * state.stride()) + node.index];
+        if (node.sources > 0)
+          f[node.index] = extrapolated(f + node.index, side.inwards, node.sources);
       }
     }
   }

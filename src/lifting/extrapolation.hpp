@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "enskog/lattice/stepper.hpp"
+#include "lattice/kernels/kernels.hpp"
 #include "parallel/padded_field.hpp"
 
 namespace enskog {
@@ -18,10 +19,6 @@ namespace enskog {
 void extrapolate_halo(const Decomposition& grid, const Faces& faces, int layers, int points,
                       PaddedField& field);
 
-/// Overwrites the `width` layers of the halo beyond each face that is not periodic with one value.
-void fill_halo(const Decomposition& grid, const Faces& faces, int width, double value,
-               PaddedField& field);
-
 /// Supplies the populations that a step should have brought in through the `open` faces.
 class OpenFaces {
  public:
@@ -30,13 +27,16 @@ class OpenFaces {
   static constexpr int points = 4;
 
   /// Throws if the ranks' boxes are too thin to extrapolate in. It does not communicate.
-  OpenFaces(const Stepper& stepper, const Faces& faces);
+  explicit OpenFaces(const Stepper& stepper);
 
   [[nodiscard]] bool any() const { return any_; }
 
-  /// After a step. A node with a solid one right behind it keeps its populations of `start`, which
-  /// is laid out like the state.
-  void extrapolate(const double* start, Field& state) const;
+  /// Keeps the populations that enter the row from `node` on, and later puts them back.
+  void remember(std::size_t node, ConstRows f);
+  void restore(std::size_t node, Rows f);
+
+  /// After a step. A node with a solid one right behind it is left as it is.
+  void extrapolate(Field& state) const;
 
  private:
   struct Node {
@@ -46,10 +46,16 @@ class OpenFaces {
   struct Side {
     std::ptrdiff_t inwards;  ///< from a node to the one behind it
     std::vector<int> directions;
-    std::vector<Node> nodes;
+    std::vector<Node> nodes;   ///< in increasing order
+    std::vector<double> kept;  ///< for each node and direction
   };
 
+  /// Calls visit(direction, place in the row, kept value) for what enters a row.
+  template <class Visit>
+  void for_each_entering(std::size_t first, Visit visit);
+
   bool any_;
+  std::size_t row_length_;
   std::vector<Side> sides_;
 };
 

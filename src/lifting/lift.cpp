@@ -48,11 +48,11 @@ Lifted lift_standard_model(Stepper& stepper, const Field& fields, const LiftOpti
   }
   switch (options.method) {
     case Method::automatic:
-      return lift_automatically(stepper, fields, options);
+      return lift_automatically(stepper, fields, options, true);
     case Method::equilibrium:
       return lift_to_equilibrium(stepper, fields);
     case Method::cr:
-      return lift_by_constrained_runs(stepper, fields, options);
+      return lift_by_constrained_runs(stepper, fields, options, true);
     case Method::ce:
       return lift_by_new_expansion(stepper, fields, options, "the Chapman-Enskog series");
     case Method::nce:

@@ -121,22 +121,8 @@ Linearisation::Linearisation(Stepper& stepper)
   relaxation_time = relaxation.inverse();
 }
 
-double Linearisation::longest_relaxation_time() const {
-  const Matrix rest = Matrix::identity(collision.rows()) - (equilibrium * conserved);
-  return spectral_radius(relaxation_time * rest);
-}
-
-double Linearisation::fastest_rate() const {
-  return spectral_radius(Matrix::identity(collision.rows()) - collision);
-}
-
-double Linearisation::largest_damping() const {
-  return spectral_radius(Matrix::identity(collision.rows()) - (collision * collision));
-}
-
-double Linearisation::short_wave_share() const {
-  constexpr double least = 0.005;  // that of omega = 1.99, since the rate is only known to 1%
-  return std::clamp((2.0 / fastest_rate()) - 1.0, least, 1.0);
+Matrix Linearisation::projection() const {
+  return Matrix::identity(collision.rows()) - (equilibrium * conserved);
 }
 
 }  // namespace enskog

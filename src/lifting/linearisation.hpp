@@ -15,15 +15,8 @@ struct Linearisation {
   /// Collective.
   explicit Linearisation(Stepper& stepper);
 
-  /// Of the moment that relaxes most slowly, in steps.
-  [[nodiscard]] double longest_relaxation_time() const;
-  /// The highest rate of any moment: omega, for BGK.
-  [[nodiscard]] double fastest_rate() const;
-  /// The largest share of a moment that two collisions take away.
-  [[nodiscard]] double largest_damping() const;
-  /// The least share of a short wave's error that shows in the scaled residual of order 0:
-  /// (2 - rate) / rate for the fastest rate, and at most 1.
-  [[nodiscard]] double short_wave_share() const;
+  /// I - E B, which takes a change of the populations to that of their non-equilibrium part.
+  [[nodiscard]] Matrix projection() const;
 
   Variables variables;
   int dimension;

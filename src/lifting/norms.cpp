@@ -11,11 +11,8 @@
 #include "parallel/collective.hpp"
 
 namespace enskog {
-namespace {
 
-/// From the rows whose number, counted along the diagonals of the grid, `spacing` divides.
-StateNorms norms_of_rows(const Stepper& stepper, const Field& state, int spacing) {
-  const Box& box = stepper.decomposition().local();
+StateNorms norms(const Stepper& stepper, const Field& state) {
   const int q = state.components();
   RowOps ops(stepper);
   Field scratch(q, run_length);
@@ -26,32 +23,44 @@ StateNorms norms_of_rows(const Stepper& stepper, const Field& state, int spacing
   std::vector<double> squares(run_length);
   const auto sum_of_squares = [&](ConstRows rows, int n) {
     node_squares(rows, q, n, squares.data());
-    return spacing * std::accumulate(squares.begin(), squares.begin() + n, 0.0);
+    return std::accumulate(squares.begin(), squares.begin() + n, 0.0);
   };
-  for_each_row(box, [&](int y, int z) {
-    if ((y + (3 * z)) % spacing != 0) return;
-    for_each_run(box.extent[0], [&](std::size_t x, int n) {
-      const std::size_t first = x + box.index(0, y - box.offset[1], z - box.offset[2]);
-      ops.add_nonequilibrium(f.at(first), 1.0, rest, true, n);
-      ops.fill_solid(first, rest, ops.zeros(), n);
-      sums[0] += sum_of_squares(f.at(first), n);
-      sums[1] += sum_of_squares(rest, n);
-    });
+  for_each_run(state.nodes(), [&](std::size_t first, int n) {
+    ops.add_nonequilibrium(f.at(first), 1.0, rest, true, n);
+    ops.fill_solid(first, rest, ops.zeros(), n);
+    sums[0] += sum_of_squares(f.at(first), n);
+    sums[1] += sum_of_squares(rest, n);
   });
   sum(stepper.decomposition().comm(), sums);
   return {std::sqrt(sums[0]), std::sqrt(sums[1])};
 }
 
-}  // namespace
-
-StateNorms norms(const Stepper& stepper, const Field& state) {
-  return norms_of_rows(stepper, state, 1);
+double fluid_nodes(const Stepper& stepper) {
+  const Decomposition& grid = stepper.decomposition();
+  const auto solid = std::ranges::count_if(stepper.solid(), [](auto flag) { return flag != 0; });
+  return std::max(static_cast<double>(grid.nodes()) - sum(grid.comm(), static_cast<double>(solid)),
+                  1.0);
 }
 
-StateNorms sampled_norms(const Stepper& stepper, const Field& state) {
-  constexpr double many_rows = 2000.0;  // whose seventh still gives a norm to a few per cent
-  const Index3& size = stepper.decomposition().size();
-  return norms_of_rows(stepper, state, 1.0 * size[1] * size[2] > many_rows ? 7 : 1);
+double root_mean_over_fluid(const Stepper& stepper, std::span<const double> squares) {
+  const auto solid = stepper.solid();
+  double total = 0.0;
+  for (std::size_t node = 0; node < squares.size(); ++node) {
+    if (solid.empty() || solid[node] == 0) total += squares[node];
+  }
+  return std::sqrt(sum(stepper.decomposition().comm(), total) / fluid_nodes(stepper));
+}
+
+double fluid_distance(const Stepper& stepper, const Field& a, const Field& b) {
+  const auto solid = stepper.solid();
+  double squared = 0.0;
+  for (int i = 0; i < a.components(); ++i) {
+    for (std::size_t node = 0; node < a.nodes(); ++node) {
+      const double difference = a[i][node] - (b.components() == 0 ? 0.0 : b[i][node]);
+      if (solid.empty() || solid[node] == 0) squared += difference * difference;
+    }
+  }
+  return std::sqrt(sum(stepper.decomposition().comm(), squared));
 }
 
 // Eight nodes side by side, which the compiler keeps in vector registers.
@@ -85,35 +94,12 @@ Field equilibrium_state(const Stepper& stepper, const Field& fields) {
   return state;
 }
 
-void reset_fields(const Stepper& stepper, const Field& fields, Field& state) {
-  RowOps ops(stepper);
-  Field scratch(state.components(), run_length);
-  RowCursor given(fields);
-  RowCursor f(state);
-  RowCursor result(scratch);
-  for_each_run(state.nodes(), [&](std::size_t first, int n) {
-    ops.equilibrium(given.at(first), result.at(0), n);
-    ops.add_nonequilibrium(f.at(first), 1.0, result.at(0), false, n);
-    ops.fill_solid(first, result.at(0), ops.state_at_rest(), n);
-    for (int i = 0; i < state.components(); ++i)
-      std::copy_n(scratch[i].data(), n, &state[i][first]);
-  });
-}
-
 double lifting_error(const Stepper& stepper, const Field& state, const Field& reference) {
   const Decomposition& grid = stepper.decomposition();
   const auto q = static_cast<int>(stepper.velocities().size());
   check_shape(grid, state, q, "the state");
   check_shape(grid, reference, q, "the reference");
-  const auto solid = stepper.solid();
-  double squared = 0.0;
-  for (int i = 0; i < q; ++i) {
-    for (std::size_t node = 0; node < state.nodes(); ++node) {
-      const double difference = state[i][node] - reference[i][node];
-      if (solid.empty() || solid[node] == 0) squared += difference * difference;
-    }
-  }
-  return std::sqrt(sum(grid.comm(), squared)) / norms(stepper, reference).nonequilibrium;
+  return fluid_distance(stepper, state, reference) / norms(stepper, reference).nonequilibrium;
 }
 
 }  // namespace enskog

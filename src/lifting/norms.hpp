@@ -18,31 +18,29 @@ inline std::span<double> flat(Field& state) {
 struct StateNorms {
   double whole;
   double nonequilibrium;
+  /// The share of a state that a step rounds away.
+  double precision = 2e-16;
 
   /// What rounding leaves of the difference between two such states.
-  [[nodiscard]] double rounding() const { return 2e-16 * whole; }
-
-  /// As root mean squares over that many nodes.
-  [[nodiscard]] StateNorms per_node(std::int64_t nodes) const {
-    const double root = std::sqrt(static_cast<double>(nodes));
-    return {whole / root, nonequilibrium / root};
-  }
+  [[nodiscard]] double rounding() const { return precision * whole; }
 };
 
 /// Collective.
 StateNorms norms(const Stepper& stepper, const Field& state);
 
-/// The same from a seventh of the rows of a large grid, which are the same on any number of ranks.
-/// Collective.
-StateNorms sampled_norms(const Stepper& stepper, const Field& state);
+/// How many there are in the whole grid, but at least 1. Collective.
+double fluid_nodes(const Stepper& stepper);
+
+/// Of squares that are given at each of the rank's nodes. Collective.
+double root_mean_over_fluid(const Stepper& stepper, std::span<const double> squares);
+
+/// The 2-norm of a - b over the fluid nodes. An empty `b` is zero. Collective.
+double fluid_distance(const Stepper& stepper, const Field& a, const Field& b = {});
 
 /// The sum of the squares of the components at each of `n` nodes.
 void node_squares(ConstRows rows, int components, int n, double* squares);
 
 /// The equilibrium of the fields, and that at rest at solid nodes. Collective.
 Field equilibrium_state(const Stepper& stepper, const Field& fields);
-
-/// Gives the state exactly these fields, and leaves its non-equilibrium part as it is.
-void reset_fields(const Stepper& stepper, const Field& fields, Field& state);
 
 }  // namespace enskog

@@ -1,7 +1,6 @@
 enskog_layer(
   numerics
-  SOURCES anderson.cpp
-          dense.cpp
+  SOURCES dense.cpp
           differences.cpp
           fluid_bodies.cpp
           link_laplacian.cpp
@@ -11,4 +10,3 @@ enskog_layer(
           petsc_session.cpp
           poisson.cpp
   HIDES PkgConfig::PETSC Eigen3::Eigen)
-set_source_files_properties(anderson.cpp PROPERTIES COMPILE_OPTIONS -fopenmp-simd)

@@ -2,10 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 #include <vector>
 
-#include "numerics/anderson.hpp"
 #include "numerics/petsc.hpp"
 
 namespace enskog {
@@ -31,8 +29,8 @@ constexpr double stalled_share = 0.3;
 
 class NonlinearSolver::Context {
  public:
-  Context(MPI_Comm comm, std::span<double> x, Algorithm algorithm, int mixing_depth)
-      : session_(comm), comm_(comm), algorithm_(algorithm), mixing_depth_(mixing_depth), x_(x) {
+  Context(MPI_Comm comm, std::span<double> x, Algorithm algorithm)
+      : session_(comm), comm_(comm), algorithm_(algorithm), x_(x) {
     const petsc::CollectiveCalls calls(session_);
     x_vector_ = petsc::view(comm, x);
     agree(comm, [&] { residual_values_ = Field(1, x.size()); });
@@ -45,11 +43,7 @@ class NonlinearSolver::Context {
     goal_ = &goal;
     lowest_.clear();
     const petsc::Nonlinear snes = configured();
-    // SNESSolve() fills a work vector like the one it is given, which mix() has no use for.
-    PetscBool mixes = PETSC_FALSE;
-    check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(SNES{snes}), SNESSHELL, &mixes));
-    const petsc::Vector empty = petsc::view(comm_, x_.first(0));
-    guard_.check(SNESSolve(snes, nullptr, mixes == PETSC_TRUE ? empty : x_vector_));
+    guard_.check(SNESSolve(snes, nullptr, x_vector_));
 
     SNESConvergedReason reason{};
     check(SNESGetConvergedReason(snes, &reason));
@@ -85,11 +79,6 @@ class NonlinearSolver::Context {
       case Algorithm::picard:
         check(SNESSetType(snes, SNESNRICHARDSON));
         take_full_steps(snes);
-        break;
-      case Algorithm::mixing:
-        check(SNESSetType(snes, SNESSHELL));
-        check(SNESShellSetContext(snes, this));
-        check(SNESShellSetSolve(snes, mix));
         break;
     }
     attach_jacobian(snes);  // for any algorithm, since the options may ask for Newton's
@@ -151,60 +140,30 @@ class NonlinearSolver::Context {
     auto& self = *static_cast<Context*>(context);
     return self.guard_.run([&] {
       check(SNESConvergedDefault(snes, iteration, x_norm, step_norm, norm, reason, nullptr));
-      if (self.judge(static_cast<int>(iteration), norm) != Verdict::go_on && *reason >= 0) {
+      if (self.has_stalled_low(norm) && *reason >= 0) {
         *reason = SNES_CONVERGED_FNORM_ABS;
       }
     });
   }
 
-  Verdict judge(int iteration, double norm) {
+  /// Records the norm. True if it has stopped falling at an acceptable level.
+  bool has_stalled_low(double norm) {
     norm_ = norm;
     lowest_.push_back(lowest_.empty() ? norm : std::min(norm, lowest_.back()));
-    verdict_ = goal_->judge ? goal_->judge(iteration, norm) : Verdict::go_on;
     const std::size_t window = algorithm_ == Algorithm::newton ? 1 : 3 * anderson_depth;
     const bool stalled = lowest_.size() > window &&
                          lowest_.back() > stalled_share * lowest_[lowest_.size() - 1 - window];
-    if (stalled && norm <= goal_->acceptable) verdict_ = Verdict::stop;
-    return verdict_;
-  }
-
-  static PetscErrorCode mix(SNES snes, Vec /*x*/) {
-    Context* self = nullptr;
-    if (const PetscErrorCode code = SNESShellGetContext(snes, static_cast<void*>(&self)))
-      return code;
-    return self->guard_.run([&] { self->mix(snes); });
-  }
-
-  void mix(SNES snes) {
-    if (!mixing_) mixing_.emplace(comm_, x_.size(), mixing_depth_);
-    mixing_->forget();
-    PetscInt most = 0;
-    check(SNESGetTolerances(snes, nullptr, nullptr, nullptr, &most, nullptr));
-    SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
-    for (PetscInt iteration = 0; reason == SNES_CONVERGED_ITERATING; ++iteration) {
-      guard_.check(SNESComputeFunction(snes, x_vector_, residual_vector_));
-      const double norm = mixing_->observe(residual_values_[0]);
-      check(SNESSetIterationNumber(snes, iteration));
-      check(SNESMonitor(snes, iteration, norm));
-      guard_.check(test(snes, iteration, 1.0, 1.0, norm, &reason, this));
-      if (reason == SNES_CONVERGED_ITERATING && iteration >= most) reason = SNES_DIVERGED_MAX_IT;
-      if (reason == SNES_CONVERGED_ITERATING || (reason > 0 && verdict_ == Verdict::enough)) {
-        mixing_->step(x_, residual_values_[0], goal_->damping, reason > 0);
-      }
-    }
-    check(SNESSetConvergedReason(snes, reason));
+    return stalled && norm <= goal_->acceptable;
   }
 
   PetscSession session_;
   std::string prefix_ = PetscSession::options_prefix();
   MPI_Comm comm_;
   Algorithm algorithm_;
-  int mixing_depth_;
   std::span<double> x_;
   petsc::Vector x_vector_;
   Field residual_values_;
   petsc::Vector residual_vector_;
-  std::optional<AndersonMixing> mixing_;
   petsc::CallbackGuard guard_;
 
   // Of the solve under way.
@@ -212,15 +171,13 @@ class NonlinearSolver::Context {
   const Goal* goal_ = nullptr;
   std::vector<double> lowest_;  // norm so far, after each iteration
   double norm_ = 0.0;
-  Verdict verdict_ = Verdict::go_on;
   Vec point_ = nullptr;
   Vec residual_at_point_ = nullptr;
   petsc::Vector moved_;
 };
 
-NonlinearSolver::NonlinearSolver(MPI_Comm comm, std::span<double> x, Algorithm algorithm,
-                                 int mixing_depth)
-    : context_(std::make_unique<Context>(comm, x, algorithm, mixing_depth)) {}
+NonlinearSolver::NonlinearSolver(MPI_Comm comm, std::span<double> x, Algorithm algorithm)
+    : context_(std::make_unique<Context>(comm, x, algorithm)) {}
 
 NonlinearSolver::~NonlinearSolver() = default;
 
@@ -228,18 +185,16 @@ Outcome NonlinearSolver::solve(const Residual& residual, const Goal& goal) {
   return context_->solve(residual, goal);
 }
 
-double NonlinearSolver::work_vectors(Algorithm algorithm, int mixing_depth) {
+double NonlinearSolver::work_vectors(Algorithm algorithm) {
   switch (algorithm) {
     case Algorithm::newton:
       return krylov_restart + 10;
     case Algorithm::anderson:
       return (2 * anderson_depth) + 8;
     case Algorithm::picard:
-      return 5;
-    case Algorithm::mixing:
       break;
   }
-  return mixing_depth + 1;
+  return 5;
 }
 
 }  // namespace enskog

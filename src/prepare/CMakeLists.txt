@@ -5,6 +5,7 @@ enskog_layer(
           fluid_domain.cpp
           fluid_path.cpp
           link_weights.cpp
+          lone_values.cpp
           mei_iteration.cpp
           mirror.cpp
           momentum.cpp

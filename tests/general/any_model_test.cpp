@@ -96,7 +96,9 @@ TEST(AnyModel, EachOrderOfConstrainedRunsGains) {
 }
 
 TEST(AnyModel, SolvesByNewtonsMethod) {
-  EXPECT_LT(relift({.scalars = 1}, {.solver = Solver::newton}).error, 1e-4);
+  EXPECT_LT(
+      relift({.scalars = 1}, {.method = Method::cr, .cr_order = 3, .solver = Solver::newton}).error,
+      1e-4);
 }
 
 TEST(AnyModel, DetectsAStateHeldAfterCollision) {

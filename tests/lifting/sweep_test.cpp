@@ -12,10 +12,25 @@
 namespace enskog::test {
 namespace {
 
+/// A box with a ball in it and a moving lid, periodic along x, run from rest.
+Case stirred_box(const Model& model, const Index3& size, double speed, int steps) {
+  const int d = dimension(model.lattice);
+  const Decomposition grid(MPI_COMM_SELF, d, size);
+  const Level body = ball({0.4 * size[0], 0.55 * size[1], 0.47 * (size[2] - 1)}, 0.2 * size[1]);
+  Boundaries boundaries{.faces = {Face::periodic, Face::periodic, Face::wall, Face::wall}};
+  boundaries.wall_velocity = [=](const Vector3& at, double /*time*/) {
+    return Vector3{at[1] > size[1] - 1 ? speed : 0.0, 0.0, 0.0};
+  };
+  boundaries.surface = surface_of(body);
+  auto lattice = std::make_unique<Lattice>(grid, model, solid_inside(grid, body), boundaries);
+  const Field start = at_rest(*lattice);
+  return {std::move(lattice), start, steps};
+}
+
 /// Calls visit(flow, seed) for this rank's share of the flows, and returns how many there were on
 /// all ranks. A run that blows up is no reference; few may.
 template <class Visit>
-double sweep(unsigned first_seed, unsigned usual_count, Visit visit) {
+double sweep(unsigned first_seed, unsigned usual_count, Visit visit, bool some_walls = false) {
   const char* wanted = std::getenv("ENSKOG_SWEEP");
   const unsigned count = wanted != nullptr ? std::stoul(wanted) : usual_count;
   double skipped = 0.0;
@@ -37,7 +52,10 @@ double sweep(unsigned first_seed, unsigned usual_count, Visit visit) {
         std::max(std::abs(1.0 - model.omega),
                  model.collision == Collision::trt ? std::abs(1.0 - odd_rate) : 0.0);
     const auto steps = static_cast<int>(std::clamp(-14.0 / std::log(kept), 30.0, 1200.0));
-    Case flow = wave_case(model, size, 0.01 + (0.09 * uniform(2)), steps, seed, MPI_COMM_SELF);
+    const double speed = 0.01 + (0.09 * uniform(2));
+    const bool has_walls = some_walls && !is_linear(model) && d > 1 && uniform(3) < 0.5;
+    Case flow = has_walls ? stirred_box(model, size, speed, std::max(steps, 200))
+                          : wave_case(model, size, speed, steps, seed, MPI_COMM_SELF);
     const StateNorms norm = norms(*flow.lattice, flow.reference);
     if (!(norm.nonequilibrium < 0.1 * norm.whole)) {
       skipped += 1.0;
@@ -81,13 +99,18 @@ class Estimates {
 
 TEST(Sweep, IsAsGoodAsFirstOrderAndKnowsItsError) {
   Estimates estimates;
-  estimates.expect_mostly_right(sweep(8000, 40, [&](const Case& flow, unsigned seed) {
-    const Lifted lifted = lift(*flow.lattice, flow.fields);
-    estimates.add(flow, lifted, seed);
-    // Where no order helps, a few nodes take one all the same, and move E in its fifth digit.
-    EXPECT_LE(flow.error(lifted), flow.error(first_order) * (1.0 + 1e-4));
-    EXPECT_EQ(lifted.report.warnings.empty(), lifted.report.error_estimate.value_or(NAN) <= 1e-4);
-  }));
+  estimates.expect_mostly_right(sweep(
+      8000, 40,
+      [&](const Case& flow, unsigned seed) {
+        const Lifted lifted = lift(*flow.lattice, flow.fields);
+        estimates.add(flow, lifted, seed);
+        // Where no order helps, a few nodes take one all the same, and move E in its fifth digit.
+        EXPECT_LE(flow.error(lifted), flow.error(first_order) * (1.0 + 1e-4));
+        if (!flow.lattice->solid().empty()) return;
+        EXPECT_EQ(lifted.report.warnings.empty(),
+                  lifted.report.error_estimate.value_or(NAN) <= 1e-4);
+      },
+      true));
 }
 
 TEST(Sweep, KnowsTheErrorOfAWrongValue) {

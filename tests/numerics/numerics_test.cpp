@@ -146,8 +146,7 @@ Outcome solve_cosine(MPI_Comm comm, Algorithm algorithm = Algorithm::newton) {
 
 TEST(Nonlinear, EveryAlgorithmFindsTheRoot) {
   const PetscSession session(MPI_COMM_WORLD);
-  for (const Algorithm algorithm :
-       {Algorithm::newton, Algorithm::anderson, Algorithm::picard, Algorithm::mixing}) {
+  for (const Algorithm algorithm : {Algorithm::newton, Algorithm::anderson, Algorithm::picard}) {
     std::vector x{0.5, 0.7, 0.9 + (0.01 * rank_of(MPI_COMM_WORLD))};
     EXPECT_TRUE(solve_cosine(MPI_COMM_WORLD, algorithm, x).converged);
     EXPECT_THAT(x, Each(DoubleNear(0.7390851332151607, 1e-12)));
@@ -156,16 +155,9 @@ TEST(Nonlinear, EveryAlgorithmFindsTheRoot) {
 
 TEST(Nonlinear, ReportsAResidualThatIsNotFinite) {
   std::vector<double> x{NAN};
-  const Outcome outcome = solve_cosine(MPI_COMM_WORLD, Algorithm::mixing, x);
+  const Outcome outcome = solve_cosine(MPI_COMM_WORLD, Algorithm::anderson, x);
   EXPECT_FALSE(outcome.converged);
   EXPECT_THAT(outcome.failure, testing::StartsWith("diverged"));
-}
-
-TEST(Nonlinear, StopsWhereTheJudgeSays) {
-  std::vector x{1.0};
-  const Goal at_once{.judge = [](int, double) { return Verdict::stop; }};
-  EXPECT_TRUE(solve_cosine(MPI_COMM_WORLD, Algorithm::mixing, x, at_once).converged);
-  EXPECT_EQ(x[0], 1.0);
 }
 
 TEST(Nonlinear, PassesOnTheResidualsException) {
@@ -179,7 +171,7 @@ TEST(Nonlinear, PassesOnTheResidualsException) {
 TEST(Nonlinear, RanksMaySolveAloneAndDifferentlyOften) {
   const PetscSession session(MPI_COMM_WORLD);
   for (int count = 0; count <= rank_of(MPI_COMM_WORLD); ++count) {
-    EXPECT_TRUE(solve_cosine(MPI_COMM_SELF, Algorithm::mixing).converged);
+    EXPECT_TRUE(solve_cosine(MPI_COMM_SELF, Algorithm::anderson).converged);
   }
 }
 

@@ -133,7 +133,7 @@ void BoundaryLinks::keep(std::size_t row, Real* const* f, std::int64_t time) {
   }
 
   RowDensity<Real> density(f, stencil_->q);
-  const auto now = static_cast<double>(time);
+  const auto now = static_cast<double>(stopped_at.value_or(time));
   for (const Push& push : pushes_.in_row(row)) {
     const double inertia = rules_.compressible ? density.at(push.x) : 1.0;
     returning[push.bounce] = storable<Real>(returning[push.bounce] + (inertia * push.amount));

@@ -66,6 +66,9 @@ class BoundaryLinks {
   /// This throws the first such failure on all ranks. Collective.
   void throw_if_failed(MPI_Comm comm);
 
+  /// While it is set, the functions of time are asked about this step at every step.
+  std::optional<std::int64_t> stopped_at;
+
  private:
   /// A population that returns to its node. Its value waits in `returning_`, at the same index.
   struct Bounce {

@@ -23,16 +23,17 @@ struct PackedNodes {
 };
 
 /// A CollisionKernel. Where the registers allow, the next Pack is prepared before this one relaxes,
-/// which hides the latency of its sums and its division.
-template <VelocitySet Lattice, class Scalar, class Physics>
+/// which hides the latency of its sums and its division. Rows past the q-th are only read.
+template <VelocitySet Lattice, class Scalar, class Physics, int Inputs = stencil_of(Lattice).q>
 void collide_run(const NodeRules& rules, Scalar* const* rows, int n,
                  const RunHints<Scalar>* hints) {
   using T = PackOf<Scalar>;
   constexpr Stencil set = stencil_of(Lattice);
   constexpr int q = set.q;
   const Physics collider(rules);
-  std::array<Scalar*, q> row;
+  std::array<Scalar*, Inputs> row;
   ENSKOG_UNROLL for (int i = 0; i < q; ++i) row[i] = rows[i];
+  ENSKOG_UNROLL for (int i = q; i < Inputs; ++i) row[i] = rows[i];
   const RunHints<Scalar> hint = hints != nullptr ? *hints : RunHints<Scalar>{};
 
   // A last Pack that is not full spills over the end of the run.

@@ -4,12 +4,14 @@
 
 #include <algorithm>
 
-#include "lattice/kernels/pack.hpp"
-#include "lattice/kernels/selection.hpp"
-#include "model/collider.hpp"
-#include "model/cumulant.hpp"
+#include "lattice/kernels/collision_loop.hpp"
+#include "model/held_collider.hpp"
 
 namespace enskog::ENSKOG_TARGET {
+
+extern template CollisionKernel<double> collision_kernel<double>(VelocitySet, const NodeRules&);
+extern template CollisionKernel<float> collision_kernel<float>(VelocitySet, const NodeRules&);
+
 namespace {
 
 template <VelocitySet Lattice>
@@ -33,8 +35,8 @@ struct RowKernels {
 
   /// `Mixer` is Relaxation or CumulantMixer: it gives any sum of f and the equilibrium.
   template <class Mixer>
-  static void equilibrium(const NodeRules& rules, ConstRows fields, Rows f, int n) {
-    const Mixer mixer(rules.mixing(0.0, 1.0));
+  static void equilibrium(const NodeRules& rules, ConstRows fields, Rows f, bool fresh, int n) {
+    const Mixer mixer(rules.mixing(1.0, 1.0));
     for_each_pack(n, [&](auto at) ENSKOG_INLINE_LAMBDA {
       typename Physics::Moments m{at.load(fields[0]), {}};
       ENSKOG_UNROLL for (int a = 0; a < d; ++a) {
@@ -43,7 +45,8 @@ struct RowKernels {
             Physics::inertia(rules, m.density) * (velocity - 0.5 * rules.acceleration[a]);
       }
       mixer.relax(
-          mixer.prepare_for(m), [](int) ENSKOG_INLINE_LAMBDA { return Pack(0.0); },
+          mixer.prepare_for(m),
+          [&](int i) ENSKOG_INLINE_LAMBDA { return fresh ? Pack(0.0) : at.load(f[i]); },
           [&](int i, Pack value) ENSKOG_INLINE_LAMBDA { at.store(value, f[i]); });
     });
   }
@@ -77,8 +80,15 @@ struct RowKernels {
 
   template <class Mixer>
   static Kernels with(const NodeRules& rules) {
-    return {collision_kernel<double>(Lattice, rules), collision_kernel<float>(Lattice, rules),
-            restrict, equilibrium<Mixer>, add_nonequilibrium<Mixer>};
+    using Held = HeldCollider<Lattice, Pack>;
+    const bool has_two_rates = rules.smagorinsky == 0.0 && (rules.collision == Collision::bgk ||
+                                                            rules.collision == Collision::trt);
+    return {collision_kernel<double>(Lattice, rules),
+            collision_kernel<float>(Lattice, rules),
+            has_two_rates ? collide_run<Lattice, double, Held, Held::inputs> : nullptr,
+            restrict,
+            equilibrium<Mixer>,
+            add_nonequilibrium<Mixer>};
   }
 
   static Kernels select(const NodeRules& rules) {
@@ -181,9 +191,47 @@ void scale(Rows rows, int count, double factor, std::size_t n) {
   }
 }
 
+/// Calls visit(component, its values in that type) for each component of the rows.
+template <class Visit>
+ENSKOG_INLINE void for_each_component(StoredRows rows, int count, Visit visit) {
+  const auto visit_all = [&](auto* values) ENSKOG_INLINE_LAMBDA {
+    for (int i = 0; i < count; ++i) visit(i, values + (i * rows.pitch));
+  };
+  if (rows.single) return visit_all(static_cast<float*>(rows.first));
+  visit_all(static_cast<double*>(rows.first));
+}
+
+void correct(StoredRows v, StoredRows r, const double* share, Rows f, double* squares, int count,
+             int n) {
+  std::fill_n(squares, n, 0.0);
+  for_each_component(v, count, [&]<class Real>(int i, Real* values) ENSKOG_INLINE_LAMBDA {
+    const Real* const correction = static_cast<const Real*>(r.first) + (i * r.pitch);
+    double* const to = f[i];
+    for_each_pack(n, [=](auto at) ENSKOG_INLINE_LAMBDA {
+      const Pack value = mul_add(-at.load(share), at.load(correction), at.load(values));
+      at.store(value, values);
+      at.store(value, to);
+      at.store(mul_add(value, value, at.load(squares)), squares);
+    });
+  });
+}
+
+void accumulate(ConstRows terms, double weight, StoredRows sum, bool fresh, double* squares,
+                int count, int n) {
+  std::fill_n(squares, n, 0.0);
+  for_each_component(sum, count, [&](int i, auto* values) ENSKOG_INLINE_LAMBDA {
+    const double* const term = terms[i];
+    for_each_pack(n, [=](auto at) ENSKOG_INLINE_LAMBDA {
+      const Pack value = mul_add(at.load(term), weight, fresh ? Pack(0.0) : at.load(values));
+      at.store(value, values);
+      at.store(mul_add(value, value, at.load(squares)), squares);
+    });
+  });
+}
+
 }  // namespace
 
-extern const InstructionSet instruction_set{ENSKOG_TARGET_NAME, select_kernels, evaluate,
-                                            add_squared_spin, scale};
+extern const InstructionSet instruction_set{
+    ENSKOG_TARGET_NAME, select_kernels, evaluate, add_squared_spin, scale, correct, accumulate};
 
 }  // namespace enskog::ENSKOG_TARGET

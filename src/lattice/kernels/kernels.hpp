@@ -13,6 +13,13 @@ namespace enskog {
 using Rows = double* const*;
 using ConstRows = const double* const*;
 
+/// A run of nodes whose components lie `pitch` values apart, as floats or as doubles.
+struct StoredRows {
+  void* first;
+  std::size_t pitch;
+  bool single;
+};
+
 /// Straight-line code that evaluates sums of products of stencils, a block of nodes at a time, in
 /// numbered registers that stay in the cache.
 struct StencilProgram {
@@ -59,8 +66,11 @@ struct Kernels {
   CollisionKernel<double> collide;
   /// On f - w, with NodeRules::in_single_precision().
   CollisionKernel<float> collide_single;
+  /// The HeldCollider; null for an operator that it does not cover.
+  CollisionKernel<double> collide_held;
   void (*restrict)(const NodeRules& rules, ConstRows f, Rows fields, int n);
-  void (*equilibrium)(const NodeRules& rules, ConstRows fields, Rows f, int n);
+  /// f = (`fresh` ? 0 : f) + the equilibrium of the fields
+  void (*equilibrium)(const NodeRules& rules, ConstRows fields, Rows f, bool fresh, int n);
   /// sum = (`fresh` ? 0 : sum) + weight * (f - the equilibrium that has f's conserved moments)
   void (*add_nonequilibrium)(const NodeRules& rules, ConstRows f, double weight, Rows sum,
                              bool fresh, int n);
@@ -78,6 +88,12 @@ struct InstructionSet {
   void (*add_squared_spin)(ConstRows a, ConstRows b, double* sum, int n);
   /// Multiplies in place: the least that a step can ask of the memory.
   void (*scale)(Rows rows, int count, double factor, std::size_t n);
+  /// v -= share * r, with a share for each node; then f = v, and squares = |v|^2 at each node.
+  void (*correct)(StoredRows v, StoredRows r, const double* share, Rows f, double* squares,
+                  int count, int n);
+  /// sum = (`fresh` ? 0 : sum) + weight * terms, and squares = |sum|^2 at each node.
+  void (*accumulate)(ConstRows terms, double weight, StoredRows sum, bool fresh, double* squares,
+                     int count, int n);
 };
 
 /// Those that this processor has, the widest first.

@@ -101,6 +101,8 @@ struct PackOf {
 
 using Pack = PackOf<double>;
 inline constexpr int width = Pack::width;
+/// A Pack as it is stored in single precision.
+using Floats [[gnu::vector_size(vector_bytes / 2), gnu::aligned(sizeof(float))]] = float;
 
 /// The Pack that starts at node x of any row. If `Partial`, only its first `count` nodes exist.
 template <bool Partial>
@@ -139,6 +141,29 @@ struct Position {
 #else
     row[x] = value.lanes[0];
 #endif
+  }
+
+  [[nodiscard]] ENSKOG_INLINE Pack load(const float* row) const {
+    Floats values{};
+    if constexpr (Partial) {
+      for (int k = 0; k < count; ++k) values[k] = row[x + k];
+    } else {
+      values = *reinterpret_cast<const Floats*>(row + x);
+    }
+#if defined(__AVX2__) && !defined(__AVX512F__)
+    return Pack::of(_mm256_cvtps_pd(values));  // GCC 12 would convert the halves apart
+#else
+    return Pack::of(__builtin_convertvector(values, Pack::Lanes));
+#endif
+  }
+
+  ENSKOG_INLINE void store(Pack value, float* row) const {
+    const Floats values = __builtin_convertvector(value.lanes, Floats);
+    if constexpr (Partial) {
+      for (int k = 0; k < count; ++k) row[x + k] = values[k];
+    } else {
+      *reinterpret_cast<Floats*>(row + x) = values;
+    }
   }
 
   /// The components of several rows here, loaded when they are asked for.

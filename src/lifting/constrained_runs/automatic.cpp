@@ -1,136 +1,132 @@
-// The method `automatic`: Constrained Runs, of an order and an effort that vary from place to
-// place.
+// The method `automatic`: the iteration v <- v - r of Constrained Runs (Gear, Kaper, Kevrekidis and
+// Zagaris, SIAM J. Appl. Dyn. Syst. 4, 2005), with the residuals r of relaxation.hpp.
 //
-// Its first pass starts from first order, and takes a few iterations f <- f - r with the residuals
-// r of rising order (smoothness.hpp). After n steps a node depends only on those within n. So a
-// flaw in the fields spoils nothing further away, and a tile with an overlap of n has the whole
-// grid's result. Where that misses the tolerance, a second pass solves r = 0 for each order in
-// turn.
+// 1. Order 0, from the equilibrium. Each iteration takes a digit off the error of long waves.
+// 2. Short waves, which walls and turbulence make, fall only by the collision's own decay, and no
+//    polynomial beats that. If any are left, one long run with held fields lets them decay.
+// 3. Rising orders then add the part of v that its change in time brings, while their residuals
+// fall.
+//
+// After n steps a node depends only on those within n. So a flaw spoils nothing further away, as
+// long as the long run is not taken there.
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "lifting/constrained_runs/diagnosis.hpp"
-#include "lifting/constrained_runs/noise.hpp"
-#include "lifting/constrained_runs/pass.hpp"
-#include "lifting/constrained_runs/plan.hpp"
-#include "lifting/constrained_runs/uniform_start.hpp"
+#include "lifting/constrained_runs/search.hpp"
 #include "lifting/methods.hpp"
-#include "numerics/petsc_session.hpp"
 #include "parallel/collective.hpp"
+#include "prepare/lone_values.hpp"
+#include "prepare/noise.hpp"
 
 namespace enskog {
 namespace {
 
-/// Noise is filtered if it takes up this share of the tolerance, and is well above rounding.
-constexpr double harmful_noise_share = 0.3;
-constexpr double harmful_noise_roundings = 30.0;
+/// First order errs by more than this on all but the smoothest flows, on which no order fails.
+constexpr double least_error_of_first_order = 1e-2;
+/// Fields that have been through a state and back differ by a few roundings of the density.
+constexpr double restriction_rounding = 1e-14;
 
-/// The share of the progress that the first pass stands for. The second, if any, takes far longer.
-constexpr double iterating_share = 0.5;
-
-/// The noise in the fields if it matters, and then the fields without it. Overwrites `state`.
-FilteredNoise filter_noise(const Stepper& stepper, const Linearisation& model, const Field& fields,
-                           double tolerance, Field& state, Field& filtered) {
-  const std::vector<double> noise = measure_noise(stepper, fields);
-  double squared = 0.0;
-  for (int k = 0; k < model.equilibrium.columns(); ++k) {
-    for (int i = 0; i < model.equilibrium.rows(); ++i) {
-      squared += std::pow(noise[k] * model.equilibrium(i, k), 2);
+/// Whether the fields from `first` on are the same at all fluid nodes. Collective.
+bool are_uniform(const Stepper& stepper, const Field& fields, int first) {
+  const auto solid = stepper.solid();
+  // A diffusing quantity has any scale.
+  const double allowed = fields.components() > 1 ? restriction_rounding : 0.0;
+  std::vector<double> extremes(2 * fields.components(), -INFINITY);  // highest, and minus lowest
+  bool varies = false;
+  for (int k = first; k < fields.components(); ++k) {
+    double& highest = extremes[2 * k];
+    double& minus_lowest = extremes[(2 * k) + 1];
+    for (std::size_t node = 0; node < fields.nodes() && !varies; ++node) {
+      if (!solid.empty() && solid[node] != 0) continue;
+      highest = std::max(highest, fields[k][node]);
+      minus_lowest = std::max(minus_lowest, -fields[k][node]);
+      varies = highest + minus_lowest > allowed;
     }
   }
-  if (squared == 0.0) return {};
-  const double norm = std::sqrt(squared * static_cast<double>(stepper.decomposition().nodes()));
-  lift_to_first_order(stepper, stepper.faces(), model, fields, state);
-  const StateNorms size = sampled_norms(stepper, state);
-  if (norm <= std::max(harmful_noise_share * tolerance * size.nonequilibrium,
-                       harmful_noise_roundings * size.rounding())) {
-    return {};
+  MPI_Allreduce(MPI_IN_PLACE, extremes.data(), static_cast<int>(extremes.size()), MPI_DOUBLE,
+                MPI_MAX, stepper.decomposition().comm());
+  for (int k = first; k < fields.components(); ++k) {
+    if (extremes[2 * k] + extremes[(2 * k) + 1] > allowed) return false;
   }
-  filtered = without_noise(stepper, fields, noise);
-  return {*std::ranges::max_element(noise), norm};
+  return true;
 }
 
-Lifted lift_uniform_start(const Stepper& stepper, const Field& fields, const LiftOptions& options) {
-  const Decomposition& grid = stepper.decomposition();
-  Lifted result{equilibrium_state(stepper, fields), {}};
-  result.report.description = "the equilibrium, as the fluid starts without stress";
-  result.report.error_estimate = 0.0;
-  result.report.share_within_tolerance = 1.0;
-  if (options.error_map) result.report.error_map = std::make_shared<const Field>(allocate(grid, 1));
-  return result;
+/// Constrained Runs take noise and wrong values for flow, and spread them. So v is found from
+/// mended fields, and the given ones get only their equilibrium. Collective.
+Flaws mend(TrialRuns& runs, Field& mended) {
+  const Stepper& stepper = runs.stepper();
+  Flaws flaws;
+  flaws.lone_values = mend_lone_values(stepper, runs.fields(), mended);
+  const Field& fields = flaws.lone_values > 0 ? mended : runs.fields();
+  std::vector<double> noise = measure_noise(stepper, fields);
+  for (int k = 0; k < fields.components(); ++k) {
+    double largest = 0.0;
+    for (const double value : fields[k]) largest = std::fmax(largest, std::abs(value));
+    if (noise[k] < restriction_rounding * maximum(runs.grid().comm(), largest)) noise[k] = 0.0;
+  }
+  flaws.noise = *std::ranges::max_element(noise);
+  if (flaws.noise > 0.0) mended = without_noise(stepper, fields, noise);
+  if (mended.components() == 0) return flaws;
+  flaws.squares = runs.change_fields(mended);
+  flaws.error = root_mean_over_fluid(stepper, flaws.squares[0]);
+  return flaws;
 }
 
 }  // namespace
 
-Lifted lift_automatically(Stepper& stepper, const Field& fields, const LiftOptions& options) {
-  if (is_uniform_start(stepper, fields)) return lift_uniform_start(stepper, fields, options);
-  const bool tiled = dynamic_cast<const Lattice*>(&stepper) != nullptr;
-  return lift_by_plan(
-      stepper, fields, options,
-      plan_automatic(stepper.decomposition().size(), stepper.faces(), algorithm_for(options), tiled,
-                     INFINITY, stepper.decomposition().ranks()));
-}
-
-Lifted lift_by_plan(Stepper& stepper, const Field& fields, const LiftOptions& options,
-                    const AutomaticPlan& plan) {
-  const Decomposition& grid = stepper.decomposition();
-  const PetscSession session(grid.comm());
-  const Linearisation model(stepper);
-  BestSoFar best{allocate(grid, model.collision.rows()), allocate(grid, quality::components)};
-  Field filtered;
-  const FilteredNoise noise =
-      filter_noise(stepper, model, fields, options.tolerance, best.state, filtered);
-
-  const auto* const lattice = dynamic_cast<const Lattice*>(&stepper);
-  const auto run = [&](const PassPlan& part, Pass pass, double first, double last) {
-    pass.tries_at_once = part.tries_at_once && options.smooth == Smooth::nonequilibrium;
-    pass.progress = [&](double share) {
-      if (options.progress) options.progress(std::lerp(first, last, share));
-    };
-    if (lattice == nullptr) return run_on_whole_grid(stepper, pass, best);
-    run_on_tiles(*lattice, part.tiles, pass, best);
-  };
-  run(plan.iterating,
-      {&model, &options, plan.iterating.stages, Algorithm::mixing,
-       noise.norm > 0.0 ? &filtered : &fields},
-      0.0, iterating_share);
-  filtered = {};
-
-  StateNorms size = sampled_norms(stepper, best.state);
-  const double target = std::max(aim_below_tolerance * options.tolerance * size.nonequilibrium,
-                                 noise.norm * harmful_noise_share);
-  const std::span<const double> squares = best.quality[quality::error];
-  const double squared = sum(grid.comm(), std::accumulate(squares.begin(), squares.end(), 0.0));
-  const bool solves = squared > target * target;
-  if (solves) {
-    const Accuracy accuracy{target / std::sqrt(static_cast<double>(grid.nodes())),
-                            size.per_node(grid.nodes())};
-    run(plan.solving,
-        {&model, &options, plan.solving.stages, algorithm_for(options), nullptr, accuracy},
-        iterating_share, 1.0);
-    size = sampled_norms(stepper, best.state);
-    if (noise.norm == 0.0) {
-      add_lone_values(stepper, model.equilibrium, fields, best.quality[quality::error]);
-    }
+Lifted lift_automatically(Stepper& stepper, const Field& fields, const LiftOptions& options,
+                          bool is_standard) {
+  if (is_standard && are_uniform(stepper, fields, 0)) {
+    Lifted result{equilibrium_state(stepper, fields), {}};
+    result.report = report_without_error(stepper, options);
+    return result;
   }
-  // The history of a solve is in single precision, and so does not quite keep the fields.
-  const bool keeps_fields =
-      !solves && single_relaxation_time(model) && options.smooth != Smooth::moments;
-  if (!keeps_fields || noise.norm > 0.0) reset_fields(stepper, fields, best.state);
-  agree(grid.comm(), [&] {
-    if (options.progress) options.progress(1.0);
-  });
+  TrialRuns runs(stepper, fields, options.progress);
+  const Relaxation relaxation = find_relaxation(runs, stepper);
+  const bool is_lattice = engine_of(stepper) != nullptr;
+  std::optional<Iteration> iteration;
+  std::optional<Search> search;
+  const auto start = [&](double uncertainty) {
+    iteration.emplace(runs, is_lattice && iterates_in_floats(fields.components(), options));
+    search.emplace(*iteration, relaxation, options, uncertainty);
+    const bool is_smooth = search->settle();
+    if (is_smooth) search->raise_order();
+    return is_smooth;
+  };
 
-  Lifted result{std::move(best.state), {}};
-  const auto order = static_cast<int>(maximum(grid.comm(), best.highest_order));
-  result.report.description =
-      order < 0 ? "first order" : text("Constrained Runs of order {} at most", order);
-  result.report.lbm_steps = model.steps + std::llround(sum(grid.comm(), best.node_steps) /
-                                                       static_cast<double>(grid.nodes()));
-  diagnose(stepper, model, options, result.state, size, noise, best.quality[quality::error],
-           result.report);
+  bool is_smooth = start(0.0);
+  Field mended;
+  Flaws flaws;
+  if (!is_smooth || search->findings().error > options.tolerance * search->findings().size) {
+    flaws = mend(runs, mended);
+  }
+  if (mended.components() > 0) is_smooth = start(flaws.error_of_noise());
+  if (!is_smooth) {
+    search->let_short_waves_decay();
+    search->raise_order();
+  }
+  if (mended.components() > 0) runs.change_fields(fields);
+
+  const Findings found = search->findings();
+  Lifted result;
+  result.report = diagnose(runs, relaxation, options, found, flaws, iteration->squares());
+  result.state = iteration->finish();
+  iteration.reset();
+  if (!is_lattice || found.error < least_error_of_first_order * found.size) return result;
+
+  // A state is surely better than first order only if it lies further from it than twice its error.
+  if (found.is_misfit && are_uniform(stepper, fields, 1)) {
+    result.state = equilibrium_state(stepper, fields);
+    result.report.description = "the equilibrium, as the fluid starts without stress";
+  } else if (!found.is_local) {
+    Field first_order = first_order_state(stepper, fields);
+    const double distance = fluid_distance(stepper, first_order, result.state);
+    if (distance > 2.0 * found.error * std::sqrt(fluid_nodes(stepper))) return result;
+    result.state = std::move(first_order);
+    result.report.description = "first order";
+  }
   return result;
 }
 

@@ -1,23 +1,33 @@
 #pragma once
 
+#include <algorithm>
+#include <cstdint>
 #include <span>
 
 #include "enskog/lifting/lift.hpp"
-#include "lifting/linearisation.hpp"
-#include "lifting/norms.hpp"
+#include "lifting/constrained_runs/search.hpp"
 
 namespace enskog {
 
-/// White noise in the fields, which the method `automatic` has filtered out.
-struct FilteredNoise {
-  double level = 0.0;  ///< the largest standard deviation of a field
-  double norm = 0.0;   ///< of what it does to the state
+/// What was taken out of the fields before the non-equilibrium part was found.
+struct Flaws {
+  std::int64_t lone_values = 0;
+  double noise = 0.0;  ///< its standard deviation, in the field that has most
+  /// The squared error that both bring to each node's equilibrium; empty if there are none.
+  Field squares;
+  double error = 0.0;  ///< its root mean
+
+  [[nodiscard]] double error_of_noise() const {
+    return lone_values > 0 ? std::min(noise, error) : error;
+  }
 };
 
-/// Fills in a report's estimate, where the error lies and, if the tolerance is missed for a reason
-/// that the user can remove, a warning. `size` is that of the lifted `state`. Collective.
-void diagnose(const Stepper& stepper, const Linearisation& model, const LiftOptions& options,
-              const Field& state, const StateNorms& size, const FilteredNoise& noise,
-              std::span<const double> squared_error, LiftReport& report);
+/// Of uniform fields, whose equilibrium is the lifted state. Collective.
+LiftReport report_without_error(const Stepper& stepper, const LiftOptions& options);
+
+/// The estimate, where the error lies, and a warning if the user can do something about it. The
+/// error is taken to be spread over the nodes like `squares`. Collective.
+LiftReport diagnose(const TrialRuns& runs, const Relaxation& relaxation, const LiftOptions& options,
+                    const Findings& found, const Flaws& flaws, std::span<const double> squares);
 
 }  // namespace enskog

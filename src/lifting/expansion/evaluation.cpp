@@ -56,10 +56,11 @@ Lifted lift_by_expansion(Stepper& stepper, const Field& fields, const Expansion&
   return result;
 }
 
-void lift_to_first_order(const Stepper& stepper, const Faces& faces, const Linearisation& model,
-                         const Field& fields, Field& state) {
-  const Expansion first_order = chapman_enskog(model, 1);
-  StencilPass(stepper, faces, fields, first_order).lift(first_order, first_order, state);
+Field first_order_state(Stepper& stepper, const Field& fields) {
+  const Expansion first_order = chapman_enskog(Linearisation(stepper), 1);
+  Field state = allocate(stepper.decomposition(), static_cast<int>(first_order.velocities.size()));
+  StencilPass(stepper, stepper.faces(), fields, first_order).lift(first_order, first_order, state);
+  return state;
 }
 
 }  // namespace enskog

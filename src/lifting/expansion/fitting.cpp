@@ -11,7 +11,6 @@
 
 #include "base/indexing.hpp"
 #include "lattice/row_ops.hpp"
-#include "lifting/constrained_runs/smoothness.hpp"
 #include "lifting/expansion/chapman_enskog.hpp"
 #include "lifting/expansion/features.hpp"
 #include "lifting/expansion/near_walls.hpp"
@@ -145,7 +144,7 @@ constexpr double negligible_term = 1e-5;
 /// A moment that relaxes slowly leaves higher orders too ill-conditioned to help.
 int default_cr_order(const Linearisation& model, int order) {
   constexpr double slow_time = 2.5;  // at which order 3 magnifies short waves 256 times
-  if (model.longest_relaxation_time() > slow_time) return 1;
+  if (Relaxation(model).slowest > slow_time) return 1;
   return model.variables == Variables::conserved ? order : 3;
 }
 
@@ -197,9 +196,9 @@ Expansion fit_on(Stepper& stepper, const Linearisation& model, const Field& fiel
     const Matrix populations = basis.to_populations * moments;
     expansion.coefficients.assign(populations.values().begin(), populations.values().end());
   };
-  Smoothness smoothness(stepper, model, options.smooth);
-  const Residual full_residual =
-      smoothness.residual(plan.cr_order, options.solver != Solver::picard);
+  TrialRuns runs(stepper, fields);
+  const Relaxation relaxation(model);
+  const Residual full_residual = smoothness_residual(runs, relaxation, plan.cr_order, options);
   Field residual = allocate(grid, q);
   const auto projected_residual = [&](const double* unknowns, double* result) {
     set_coefficients(unknowns);
@@ -238,7 +237,8 @@ Expansion fit_on(Stepper& stepper, const Linearisation& model, const Field& fiel
     solve_smoothness(
         grid.comm(), std::span(unknowns).first(grid.rank() == 0 ? unknowns.size() : 0),
         [&](const double* owned, double* result) { projected_residual(share(owned), result); },
-        start, smoothness.noise_gain(plan.cr_order), model.variables, options);
+        start, relaxation.noise_gain(plan.cr_order), model.variables == Variables::conserved,
+        options);
   }
   set_coefficients(share(unknowns.data()), plan.negligible);
   if (model.variables != Variables::conserved) {
@@ -246,7 +246,7 @@ Expansion fit_on(Stepper& stepper, const Linearisation& model, const Field& fiel
     expansion.fitted_speed = range.speed;
     expansion.fitted_gradient = range.gradient;
   }
-  steps += smoothness.steps();
+  steps += runs.steps();
   return expansion;
 }
 

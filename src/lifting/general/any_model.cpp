@@ -8,8 +8,8 @@
 
 #include "lattice/row_ops.hpp"
 #include "lifting/checks.hpp"
-#include "lifting/general/order_search.hpp"
 #include "lifting/general/stepper_kind.hpp"
+#include "lifting/methods.hpp"
 #include "parallel/collective.hpp"
 
 namespace enskog {
@@ -26,6 +26,7 @@ class Generalised final : public GeneralStepper {
   [[nodiscard]] std::span<const Index3> velocities() const override { return plain_.velocities(); }
   [[nodiscard]] int field_count() const override { return plain_.field_count(); }
   [[nodiscard]] std::span<const std::uint8_t> solid() const override { return plain_.solid(); }
+  [[nodiscard]] Faces faces() const override { return plain_.faces(); }
   void step(Field& state) override { plain_.step(state); }
   void equilibrium(std::span<const double> fields, std::span<double> f) const override {
     plain_.equilibrium(fields, f);
@@ -62,11 +63,8 @@ Field with_solid_filled(const Stepper& stepper, const Field& fields, bool at_res
   return result;
 }
 
-Field checked_equilibrium(const GeneralStepper& stepper, const Field& given, bool solid_at_rest) {
+Field checked_equilibrium(const GeneralStepper& stepper, const Field& fields) {
   const Decomposition& grid = stepper.decomposition();
-  check_shape(grid, given, stepper.field_count(), "the fields");
-  check_finite(stepper, given, "field");
-  const Field fields = with_solid_filled(stepper, given, solid_at_rest);
   Field state = allocate(grid, static_cast<int>(stepper.velocities().size()));
   stepper.equilibrium_of_box(fields, state);
   check_finite(stepper, state, "the equilibrium: component");
@@ -94,22 +92,20 @@ void check_general_options(const LiftOptions& options, std::string_view departur
   if (options.smooth == Smooth::moments) refuse("`smooth` moments");
 }
 
-Lifted lift_any_model(Stepper& stepper, const Field& fields, const LiftOptions& options,
+Lifted lift_any_model(Stepper& stepper, const Field& given, const LiftOptions& options,
                       std::string_view departure) {
   check_general_options(options, departure);
   Generalised wrapped(stepper);
-  auto* const own = dynamic_cast<GeneralStepper*>(&stepper);
-  GeneralStepper& general = own != nullptr ? *own : wrapped;
-  Field equilibrium = checked_equilibrium(general, fields, !declared_departure(stepper));
-  if (options.method == Method::equilibrium) {
-    Lifted result{std::move(equilibrium), {}};
-    result.report.description = "the equilibrium";
-    return result;
-  }
-  TrialRuns runs(general, std::move(equilibrium), options.progress);
-  const StepResponse response(runs);
-  return options.method == Method::cr ? solve_one_order(runs, response, options)
-                                      : search_orders(runs, response, options);
+  GeneralStepper& general = as_general(stepper) != nullptr ? *as_general(stepper) : wrapped;
+  check_shape(stepper.decomposition(), given, stepper.field_count(), "the fields");
+  check_finite(stepper, given, "field");
+  const Field fields = with_solid_filled(stepper, given, !declared_departure(stepper));
+  Lifted result{checked_equilibrium(general, fields), {}};
+  result.report.description = "the equilibrium";
+  if (options.method == Method::equilibrium) return result;
+  result = {};
+  return options.method == Method::cr ? lift_by_constrained_runs(general, fields, options, false)
+                                      : lift_automatically(general, fields, options, false);
 }
 
 }  // namespace enskog

@@ -11,7 +11,7 @@ namespace enskog {
 /// Throws if the options ask for something that needs the standard model.
 void check_general_options(const LiftOptions& options, std::string_view departure);
 
-/// Constrained Runs from the equilibrium, which measure all that they need from the step.
+/// Checks the model and its fields, and lifts through the functions of the whole box.
 /// Collective.
 Lifted lift_any_model(Stepper& stepper, const Field& fields, const LiftOptions& options,
                       std::string_view departure);

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "lattice/row_ops.hpp"
-#include "lifting/general/trial_runs.hpp"
+#include "lifting/norms.hpp"
 #include "parallel/collective.hpp"
 
 namespace enskog {

@@ -5,10 +5,9 @@
 #include <cmath>
 #include <memory>
 
-#include "enskog/lattice/general_stepper.hpp"
-#include "enskog/lattice/lattice.hpp"
+#include "lattice/row_ops.hpp"
 #include "lifting/checks.hpp"
-#include "lifting/general/trial_runs.hpp"
+#include "lifting/norms.hpp"
 #include "parallel/collective.hpp"
 
 namespace enskog {
@@ -145,8 +144,10 @@ std::unique_ptr<Stepper> small_patch(const Stepper& stepper) {
 
 }  // namespace
 
-std::optional<std::string> declared_departure(const Stepper& stepper) {
-  if (dynamic_cast<const GeneralStepper*>(&stepper) != nullptr) return "this is a general model";
+GeneralStepper* as_general(Stepper& stepper) { return dynamic_cast<GeneralStepper*>(&stepper); }
+
+std::optional<std::string> declared_departure(Stepper& stepper) {
+  if (as_general(stepper) != nullptr) return "this is a general model";
   const int fields = stepper.field_count();
   if (fields != 1 && fields != 1 + stepper.decomposition().dimension()) {
     return text("this model has {} fields", fields);
@@ -159,13 +160,13 @@ std::optional<std::string> declared_departure(const Stepper& stepper) {
 
 StepperKind try_out(Stepper& stepper, const Field* fields, const LiftOptions& options) {
   StepperKind found;
-  if (dynamic_cast<const Lattice*>(&stepper) != nullptr) return found;
+  if (engine_of(stepper) != nullptr) return found;
   if (fields != nullptr) {
     if (auto fault = sampled_round_trip_fault(stepper, *fields)) found.faults.push_back(*fault);
   }
   const bool expands =
       options.coefficients || options.method == Method::ce || options.method == Method::nce;
-  if (!expands && options.method == Method::equilibrium) return found;
+  if (!expands && options.method != Method::cr) return found;
   const auto patch = expands ? small_patch(stepper) : nullptr;
   if (!patch && options.coefficients) return found;
 

@@ -8,12 +8,16 @@
 #include <string>
 #include <vector>
 
+#include "enskog/lattice/general_stepper.hpp"
 #include "enskog/lifting/lift.hpp"
 
 namespace enskog {
 
+/// Null unless it is one.
+GeneralStepper* as_general(Stepper& stepper);
+
 /// What the stepper's type, fields and velocities show. It does not communicate.
-std::optional<std::string> declared_departure(const Stepper& stepper);
+std::optional<std::string> declared_departure(Stepper& stepper);
 
 struct StepperKind {
   /// Set if the lifting that the options ask for cannot go the standard way.
@@ -25,7 +29,8 @@ struct StepperKind {
 };
 
 /// Tries out a stepper that declares no departure, in four steps and the memory of one state. It
-/// steps the stepper's own grid only if the method would too, and trusts a Lattice. The fields may
+/// steps the stepper's own grid only if the method would too and needs the standard model, and
+/// trusts a Lattice. The fields may
 /// be null. Collective.
 StepperKind try_out(Stepper& stepper, const Field* fields, const LiftOptions& options);
 

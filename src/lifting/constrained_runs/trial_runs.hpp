@@ -1,0 +1,110 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "enskog/lattice/general_stepper.hpp"
+#include "lattice/row_ops.hpp"
+#include "lifting/extrapolation.hpp"
+
+namespace enskog {
+
+/// Fills the row that starts at `node`.
+using RowFiller = std::function<void(std::size_t node, Rows f)>;
+
+/// What a run puts back before each step.
+enum class Held {
+  nothing,
+  fields,
+  /// Also what enters through the open faces, since extrapolating it is unstable over many steps.
+  fields_and_rim,
+};
+
+/// A weighted sum over the times t = 0, 1, ... of a run from a state f(0):
+///
+///   r = W sum over t of weights[t] N(f(t)),   with N(f) = f - equilibrium(restrict(f)).
+///
+/// Every residual of Constrained Runs has this form. No N has conserved moments, so subtracting r
+/// from a state keeps its fields, and no projection needs to be known.
+struct TimeSum {
+  std::vector<double> weights;
+  Held held = Held::nothing;
+  /// Whether f itself takes the place of N(f).
+  bool of_populations = false;
+  /// Adds (W - I) r to the r of each node; null if W = I.
+  std::shared_ptr<StencilProgram> weighting{};
+};
+
+/// Short runs of any stepper from states with the given fields, in the memory of one state. It is
+/// all that Constrained Runs know of a stepper. A Lattice takes each row through several steps
+/// while it is in the cache. Everything that steps is collective.
+class TrialRuns {
+ public:
+  /// Keeps references. The fields of a GeneralStepper must be finite at solid nodes too.
+  TrialRuns(Stepper& stepper, const Field& fields, std::function<void(double)> progress = {});
+
+  [[nodiscard]] const Stepper& stepper() const { return stepper_; }
+  [[nodiscard]] bool is_general() const { return general_ != nullptr; }
+  [[nodiscard]] const Decomposition& grid() const { return stepper_.decomposition(); }
+  [[nodiscard]] int components() const { return state_.components(); }
+  [[nodiscard]] int row_length() const { return grid().local().extent[0]; }
+  [[nodiscard]] const Field& fields() const { return *fields_; }
+  [[nodiscard]] std::size_t stride() const { return state_.stride(); }
+  [[nodiscard]] std::int64_t steps() const { return steps_; }
+  /// Non-zero at the nodes whose residual means nothing; may be empty.
+  [[nodiscard]] std::span<const std::uint8_t> left_out() const { return stepper_.solid(); }
+
+  /// The root mean square of the norm of a node's equilibrium. Collective.
+  double equilibrium_norm();
+
+  /// Goes on with other fields. Returns the squared change of each node's equilibrium.
+  Field change_fields(const Field& fields);
+
+  /// f += the equilibrium of the given fields. The solid nodes of a plain stepper are set to rest.
+  void add_equilibrium(std::size_t node, Rows f);
+  /// N(f) for the row that a run is showing; zero at solid nodes. Valid until the next call.
+  ConstRows nonequilibrium(std::size_t node, ConstRows f);
+
+  /// Shows each row at the times 0 to `steps`.
+  void run(int steps, Held held, const RowFiller& start, const RowVisitor& see);
+
+  /// Puts each row of the sum where `result` says, and then calls done(node, its squares).
+  void add_up(const TimeSum& sum, const RowFiller& start,
+              const std::function<StoredRows(std::size_t node)>& result,
+              const std::function<void(std::size_t node, const double* squares)>& done = {});
+
+  /// The state that `start` fills, with exactly the given fields. No run can follow.
+  Field finish(const RowFiller& start);
+
+ private:
+  /// Calls visit(node, f) for each row of the state.
+  void for_each_state_row(const RowFiller& visit);
+  /// What nonequilibrium() needs of a GeneralStepper, whose fields may depend on the neighbours.
+  void relax_box();
+  void find_nonequilibrium(std::size_t node, ConstRows f, Rows part);
+  void clear_solid(std::size_t node, Rows rows) const;
+  void put_fields_back(std::size_t node, Rows f);
+
+  Stepper& stepper_;
+  GeneralStepper* general_;
+  std::optional<RowOps> ops_;  ///< for any other stepper
+  const Field* fields_;
+  std::function<void(double)> progress_;
+  OpenFaces open_faces_;
+  Field state_;
+  RowCursor<const double> given_;
+  Field row_;
+  RowCursor<double> row_cursor_;
+  std::int64_t steps_ = 0;
+
+  // Of a GeneralStepper only.
+  Field equilibrium_;    ///< of the given fields
+  Field found_fields_;   ///< of the state
+  Field relaxed_state_;  ///< their equilibrium
+};
+
+}  // namespace enskog
