@@ -1,6 +1,5 @@
 # Reading what users type is tested on its own.
-add_library(enskog_cli_options STATIC options/argument.cpp options/case_file.cpp
-                                      options/command_line.cpp)
+add_library(enskog_cli_options STATIC options/command_line.cpp)
 enskog_configure(enskog_cli_options)
 target_link_libraries(enskog_cli_options PUBLIC enskog::enskog fmt::fmt
                       PRIVATE Boost::program_options)

@@ -8,8 +8,8 @@
 #include <string_view>
 #include <utility>
 
-#include "cli/options/argument.hpp"
 #include "parallel/collective.hpp"
+#include "simulation/settings/argument.hpp"
 
 namespace enskog::cli {
 namespace {

@@ -5,10 +5,10 @@
 #include <random>
 
 #include "base/text.hpp"
-#include "cli/options/case_file.hpp"
 #include "cli/options/command_line.hpp"
 #include "geometry/formula.hpp"
 #include "simulation/settings/case_checks.hpp"
+#include "simulation/settings/case_file.hpp"
 #include "simulation/settings/values.hpp"
 #include "support/errors.hpp"
 

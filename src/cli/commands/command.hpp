@@ -8,8 +8,8 @@
 #include <string_view>
 #include <vector>
 
-#include "cli/options/argument.hpp"
 #include "simulation/journal.hpp"
+#include "simulation/settings/argument.hpp"
 
 namespace enskog::cli {
 

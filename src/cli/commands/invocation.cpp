@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "cli/options/case_file.hpp"
 #include "io/file/on_root.hpp"
 #include "parallel/collective.hpp"
 #include "simulation/settings/case_checks.hpp"
+#include "simulation/settings/case_file.hpp"
 
 namespace enskog::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/options/argument.hpp"
+#include "simulation/settings/argument.hpp"
 
 namespace enskog::cli {
 

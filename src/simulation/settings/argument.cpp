@@ -1,8 +1,8 @@
-#include "cli/options/argument.hpp"
+#include "simulation/settings/argument.hpp"
 
 #include "base/errors.hpp"
 
-namespace enskog::cli {
+namespace enskog {
 
 std::string option_name(const Setting& setting) {
   return replaced(std::string(setting.name), "_", "-");
@@ -46,4 +46,4 @@ std::string with_flags(std::string_view message) {
   return result;
 }
 
-}  // namespace enskog::cli
+}  // namespace enskog

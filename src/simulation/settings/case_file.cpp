@@ -1,4 +1,4 @@
-#include "cli/options/case_file.hpp"
+#include "simulation/settings/case_file.hpp"
 
 #include <algorithm>
 #include <cerrno>
@@ -12,7 +12,7 @@
 #include "base/text.hpp"
 #include "simulation/settings/values.hpp"
 
-namespace enskog::cli {
+namespace enskog {
 namespace {
 
 constexpr std::size_t nowhere = std::string_view::npos;
@@ -144,4 +144,4 @@ CaseFile parse_case_file(const std::string& bytes, const std::string& path, OwnO
   return file;
 }
 
-}  // namespace enskog::cli
+}  // namespace enskog

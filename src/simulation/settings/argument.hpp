@@ -6,7 +6,7 @@
 
 #include "simulation/settings/table.hpp"
 
-namespace enskog::cli {
+namespace enskog {
 
 /// The options that are no members of a Case, but belong to one command.
 using OwnOptions = std::span<const Setting>;
@@ -34,4 +34,4 @@ struct Argument {
 /// Turns each setting that a message names in backquotes into its flag.
 std::string with_flags(std::string_view message);
 
-}  // namespace enskog::cli
+}  // namespace enskog

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "cli/options/argument.hpp"
+#include "simulation/settings/argument.hpp"
 
-namespace enskog::cli {
+namespace enskog {
 
 inline constexpr std::size_t max_case_file_bytes = std::size_t{1} << 20U;
 
@@ -23,4 +23,4 @@ std::string read_case_file(const std::string& path);
 /// Throws an input Error that gives the path and the line of the first mistake.
 CaseFile parse_case_file(const std::string& bytes, const std::string& path, OwnOptions own = {});
 
-}  // namespace enskog::cli
+}  // namespace enskog
