@@ -6,8 +6,10 @@ project(
   LANGUAGES C CXX)
 
 option(ENSKOG_BUILD_PROGRAM "Build the enskog program" ${PROJECT_IS_TOP_LEVEL})
+option(ENSKOG_BUILD_FORTRAN "Build the Fortran module and its example" OFF)
 option(ENSKOG_BUILD_PYTHON "Build the Python module; pip sets this" OFF)
 option(ENSKOG_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+set(ENSKOG_SANITIZED_LAYERS "" CACHE STRING "A regular expression for the layers to build with sanitizers")
 option(ENSKOG_INSTALL "Generate the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(ENSKOG_WARNINGS_AS_ERRORS "Fail on compiler warnings in the source" OFF)
 
@@ -32,6 +34,11 @@ include(cmake/Dependencies.cmake)
 include(cmake/Layers.cmake)
 
 add_subdirectory(src)
+if(ENSKOG_BUILD_FORTRAN)
+  enable_language(Fortran)
+endif()
+set(enskog_headers "${PROJECT_SOURCE_DIR}/include")
+include(cmake/enskog-fortran.cmake)
 if(ENSKOG_BUILD_PROGRAM)
   add_subdirectory(examples)
 endif()

@@ -19,6 +19,7 @@ LIBRARY = [
     "numerics",
     "prepare",
     "lifting",
+    "coupling",
     "io/file",
     "io/array",
     "io/native",
@@ -33,6 +34,7 @@ PUBLIC = {
     "enskog/parallel/error.hpp": "base",
     "enskog/io/": "io/native",
     "enskog/enskog.hpp": "simulation",
+    "enskog/enskog.h": "coupling",
 }
 
 INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*(?:"([^"]+)"|<(enskog/[^>]+)>)', re.MULTILINE)

@@ -21,5 +21,6 @@ set(package_folder "${CMAKE_INSTALL_LIBDIR}/cmake/enskog")
 install(EXPORT enskog-targets NAMESPACE enskog:: DESTINATION "${package_folder}")
 write_basic_package_version_file("${PROJECT_BINARY_DIR}/cmake/enskog-config-version.cmake"
                                  COMPATIBILITY SameMajorVersion)
-install(FILES cmake/enskog-config.cmake "${PROJECT_BINARY_DIR}/cmake/enskog-config-version.cmake"
+install(FILES cmake/enskog-config.cmake cmake/enskog-fortran.cmake
+              "${PROJECT_BINARY_DIR}/cmake/enskog-config-version.cmake"
         DESTINATION "${package_folder}")

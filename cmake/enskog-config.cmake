@@ -1,9 +1,20 @@
-# Defines enskog::enskog. MPI is its only public dependency.
+# Defines enskog::enskog, and enskog::fortran where Fortran is enabled. MPI is the only public
+# dependency, and is found for the first of C++, C and Fortran that the project has enabled.
 include(CMakeFindDependencyMacro)
-if(NOT TARGET MPI::MPI_CXX)
+foreach(enskog_candidate Fortran C CXX)
+  if(CMAKE_${enskog_candidate}_COMPILER_LOADED)
+    set(enskog_language ${enskog_candidate})
+  endif()
+endforeach()
+if(NOT TARGET MPI::MPI_${enskog_language})
   if(NOT DEFINED MPI_CXX_SKIP_MPICXX)
     set(MPI_CXX_SKIP_MPICXX ON)
   endif()
-  find_dependency(MPI COMPONENTS CXX)
+  find_dependency(MPI COMPONENTS ${enskog_language})
 endif()
 include("${CMAKE_CURRENT_LIST_DIR}/enskog-targets.cmake")
+set_property(TARGET enskog::enskog APPEND PROPERTY INTERFACE_LINK_LIBRARIES MPI::MPI_${enskog_language})
+
+get_target_property(enskog_headers enskog::enskog INTERFACE_INCLUDE_DIRECTORIES)
+list(GET enskog_headers 0 enskog_headers)
+include("${CMAKE_CURRENT_LIST_DIR}/enskog-fortran.cmake")

@@ -4,3 +4,8 @@ foreach(example hybrid own_observer)
   enskog_configure(${example})
   set_target_properties(${example} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 endforeach()
+
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+add_subdirectory(own_step)
+enskog_configure(own_step_cpp)
+target_compile_options(own_step_c PRIVATE -Wall -Wextra -Wpedantic)

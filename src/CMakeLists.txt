@@ -2,7 +2,7 @@ add_library(enskog SHARED)
 add_library(enskog::enskog ALIAS enskog)
 target_compile_features(enskog PUBLIC cxx_std_20)
 target_include_directories(enskog PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
-target_link_libraries(enskog PUBLIC MPI::MPI_CXX PRIVATE fmt::fmt)
+target_link_libraries(enskog PUBLIC "$<BUILD_INTERFACE:MPI::MPI_CXX>" PRIVATE fmt::fmt)
 # Before version 1, a minor release may need programs to be recompiled.
 set_target_properties(
   enskog
@@ -20,6 +20,7 @@ enskog_add_folder(lattice -O3)
 enskog_add_folder(numerics -O3)
 enskog_add_folder(prepare -O3)
 enskog_add_folder(lifting -O3)
+enskog_add_folder(coupling -O2)
 enskog_add_folder(io -O2)
 enskog_add_folder(simulation -O2)
 if(ENSKOG_BUILD_PROGRAM)

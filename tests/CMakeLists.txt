@@ -32,14 +32,11 @@ function(enskog_test name)
 endfunction()
 
 # A folder for each layer, and some whose tests launch the program.
-set(folders parallel model geometry lattice boundary numerics prepare lifting general io input
-            simulation library)
+set(folders parallel model geometry lattice boundary numerics prepare lifting general coupling io
+            input simulation library)
 if(ENSKOG_BUILD_PROGRAM)
   list(APPEND folders cli flows examples)
 endif()
 foreach(folder IN LISTS folders)
-  file(GLOB exists CONFIGURE_DEPENDS ${folder}/CMakeLists.txt)
-  if(exists)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()

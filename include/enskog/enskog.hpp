@@ -3,6 +3,7 @@
 // The whole public interface. docs/library.md describes it.
 
 #include "enskog/base/box.hpp"
+#include "enskog/coupling/lift_for.hpp"
 #include "enskog/geometry/boundaries.hpp"
 #include "enskog/io/coefficients.hpp"
 #include "enskog/lattice/general_stepper.hpp"

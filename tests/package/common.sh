@@ -34,6 +34,34 @@ check_own_observer() {
   h5diff run.h5 observed.h5 /f || fail "own_observer and the program give different populations"
 }
 
+# check_own_step SOURCE [CMake options]: in C++, C and Fortran, on 1 and 3 ranks, it prints the same
+# small error and no warning.
+check_own_step() {
+  local language ranks
+  cmake -S "$1" -B own_step --log-level=WARNING "${@:2}"
+  cmake --build own_step --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
+  for language in cpp c fortran; do
+    for ranks in 1 3; do mpirun -n "$ranks" "own_step/own_step_$language"; done
+  done | tee errors.txt
+  awk 'NR == 1 { first = $3 } $1 == "E" && $3 ~ /^[0-9]/ && $3 < 1e-3 && ($3 / first - 1)^2 < 1e-5 { ++good }
+    END { exit good != 6 || NR != 6 }' errors.txt || fail "the three languages do not lift alike"
+}
+
+# check_one_language PREFIX LANGUAGE SOURCE TARGET [CMake options]: a project needs no C++ to link.
+check_one_language() {
+  mkdir "only_$2"
+  cat >"only_$2/CMakeLists.txt" <<CMAKE
+cmake_minimum_required(VERSION 3.22)
+project(solver LANGUAGES $2)
+find_package(enskog REQUIRED)
+add_executable(solver "$1/share/enskog/examples/own_step/$3")
+target_link_libraries(solver PRIVATE $4 MPI::MPI_$2 m)
+CMAKE
+  cmake -S "only_$2" -B "only_$2/build" --log-level=WARNING "${@:5}"
+  cmake --build "only_$2/build"
+  mpirun -n 1 "only_$2/build/solver"
+}
+
 # check_installation PREFIX [CMake options]: uses nothing from outside the prefix.
 check_installation() {
   local enskog=$1/bin/enskog examples=$1/share/enskog/examples library
@@ -48,5 +76,13 @@ check_installation() {
     awk '$1 == "E" { print; good = $NF ~ /^[0-9]/ && $NF < 1e-3 } END { exit !good }' ||
     fail "the installed program lifts badly"
   check_own_solver "$examples/own_solver" "${@:2}"
+}
+
+# check_examples PREFIX [CMake options]: after check_installation, the other ways to link.
+check_examples() {
+  local examples=$1/share/enskog/examples
   check_own_observer "$@"
+  check_own_step "$examples/own_step" "${@:2}"
+  check_one_language "$1" C solver.c enskog::enskog "${@:2}"
+  check_one_language "$1" Fortran solver.f90 enskog::fortran "${@:2}"
 }
