@@ -50,7 +50,8 @@ def restart(scenario: Any) -> tuple[Any, dict[str, list[float]], enskog.LiftRepo
     unbroken = densities()
     curves = {}
     for start, method in (("equilibrium", "equilibrium"), ("lifted", "auto")):
-        report = enskog.lbmpy.lift(scenario, velocity, density, method=method, tolerance=1e-2)
+        tolerance = 1e-2 if method == "auto" else None
+        report = enskog.lbmpy.lift(scenario, velocity, density, method=method, tolerance=tolerance)
         pairs = zip(densities(), unbroken, strict=True)
         curves[start] = [restart_study.norm(a - b) / restart_study.norm(b) for a, b in pairs]
     return velocity, curves, report

@@ -38,9 +38,7 @@ std::set<std::string> environment_names() {
 }
 
 void finalise_mpi() {
-  int finalised = 0;
-  MPI_Finalized(&finalised);
-  if (finalised == 0) MPI_Finalize();
+  if (!is_mpi_finalised()) MPI_Finalize();
 }
 
 // NOLINTBEGIN(concurrency-mt-unsafe): MPI_Init changes the environment in the same way.
@@ -72,6 +70,12 @@ const char* kind_name(Error::Kind kind) {
 
 }  // namespace
 
+bool is_mpi_finalised() {
+  int flag = 0;
+  MPI_Finalized(&flag);
+  return flag != 0;
+}
+
 void in_library(const std::function<void()>& work) {
   // A destructor may call this while an outer call is being ended.
   const std::exception_ptr outer = std::exchange(raised_in_python(), nullptr);
@@ -79,6 +83,7 @@ void in_library(const std::function<void()>& work) {
   try {
     const nb::gil_scoped_release released;
     const std::scoped_lock lock(library_mutex());
+    if (is_mpi_finalised()) throw input_error("MPI has been finalised, and cannot start again");
     work();
   } catch (const std::exception&) {
     failure = std::current_exception();
@@ -105,8 +110,6 @@ void check_signals() {
 
 MPI_Comm communicator(std::optional<int> handle) {
   int flag = 0;
-  MPI_Finalized(&flag);
-  if (flag != 0) throw input_error("MPI has been finalised, and cannot start again");
   MPI_Initialized(&flag);
   if (flag == 0 && handle) {
     throw input_error(
@@ -116,6 +119,8 @@ MPI_Comm communicator(std::optional<int> handle) {
   if (flag == 0) initialise_mpi();
   MPI_Comm comm = handle ? MPI_Comm_f2c(*handle) : MPI_COMM_SELF;
   if (comm == MPI_COMM_NULL) throw input_error("`comm` is the null communicator");
+  MPI_Comm_test_inter(comm, &flag);
+  if (flag != 0) throw input_error("`comm` is an intercommunicator: pass one of its two groups");
   return comm;
 }
 

@@ -9,8 +9,11 @@
 
 namespace enskog::python {
 
+bool is_mpi_finalised();
+
 /// Runs `work` without the GIL, and one thread at a time, as the library requires. If a function of
 /// Python's raised an exception meanwhile, that is thrown in place of the Error that ended `work`.
+/// Throws once MPI has been finalised.
 void in_library(const std::function<void()>& work);
 
 /// From within in_library(): runs `work` with the GIL. The library sees a Python exception as an

@@ -8,11 +8,14 @@ NB_MODULE(_core, module) {
   module.attr("version") = ENSKOG_PACKAGE_VERSION;
   // An array that a notebook or a traceback still holds at exit is no leak.
   nanobind::set_leak_warnings(false);
+  nanobind::list settings;
   nanobind::list of_a_run;
   for (const enskog::Setting& setting : enskog::case_settings()) {
-    if (setting.topic != enskog::Topic::running) continue;
-    of_a_run.append(nanobind::str(setting.name.data(), setting.name.size()));
+    const nanobind::str name(setting.name.data(), setting.name.size());
+    settings.append(name);
+    if (setting.topic == enskog::Topic::running) of_a_run.append(name);
   }
+  module.attr("settings") = settings;
   module.attr("settings_of_a_run") = of_a_run;
   enskog::python::translate_errors();
   enskog::python::bind_simulation(module);

@@ -10,15 +10,40 @@
 #include <vector>
 
 #include "enskog/simulation/simulation.hpp"
+#include "io/file/on_root.hpp"
 #include "parallel/collective.hpp"
 #include "python/bindings.hpp"
 #include "python/conversions.hpp"
 #include "python/interpreter.hpp"
+#include "simulation/settings/case_checks.hpp"
+#include "simulation/settings/case_file.hpp"
 
 namespace enskog::python {
 namespace {
 
 std::string path_of(const nb::bytes& path) { return {path.c_str(), path.size()}; }
+
+/// Takes the lines of a case file as defaults, as the program does. Collective.
+void add_case_file(MPI_Comm comm, const std::string& path, bool runs, const Messages& messages,
+                   Case& description) {
+  std::string bytes;
+  on_root(comm, [&] { bytes = read_case_file(path); });
+  const auto file = parse_case_file(broadcast(comm, bytes), path);
+  if (file.arguments.empty()) messages.warning(text("the case file {} sets no option", path));
+  for (const std::string& warning : file.warnings) messages.warning(warning);
+  for (const auto& argument : file.arguments) {
+    const Setting& setting = *argument.setting;
+    if (is_explicit(description, setting.name)) continue;
+    if (setting.topic == Topic::running && !runs) continue;
+    if (setting.name == "report") {
+      messages.warning(text("{} has no effect: read Simulation.report", argument.label()));
+      continue;
+    }
+    argument.apply_to(description);
+    description.defaults.emplace(setting.name);
+  }
+  protect(comm, description, path, {"output", "checkpoint", "history"});
+}
 
 /// Answers Ctrl-C at each pause of a run, and calls the function of the run under way.
 class PythonObserver final : public Observer {
@@ -51,12 +76,14 @@ class PythonObserver final : public Observer {
 /// A Simulation whose calls go through in_library(). Its messages go to functions of Python's.
 class BoundSimulation {
  public:
-  /// Of the settings, or else of the saved state at `path`.
-  BoundSimulation(const nb::list& settings, const std::optional<nb::bytes>& path,
-                  std::optional<int> comm, nb::object note, nb::object warning)
+  /// Of the settings on top of the case file, or else of the saved state at `path`.
+  BoundSimulation(const nb::list& settings, const std::optional<nb::bytes>& case_file, bool runs,
+                  const std::optional<nb::bytes>& path, std::optional<int> comm, nb::object note,
+                  nb::object warning)
       : note_(std::move(note)), warning_(std::move(warning)) {
     Case description = to_case(settings);
     const auto saved = path ? std::optional(path_of(*path)) : std::nullopt;
+    const auto defaults = case_file ? std::optional(path_of(*case_file)) : std::nullopt;
     in_library([&] {
       MPI_Comm ranks = communicator(comm);
       const auto send_to = [](const nb::object& function) {
@@ -66,8 +93,12 @@ class BoundSimulation {
       Messages messages{.note = send_to(note_), .warning = send_to(warning_)};
       // Ranks get their progress at different times, so one of several must not throw from there.
       if (size_of(ranks) == 1) messages.progress = [](const std::string&) { check_signals(); };
-      simulation_ = saved ? Simulation::load(ranks, *saved, std::move(messages))
-                          : Simulation(ranks, std::move(description), std::move(messages));
+      if (defaults) add_case_file(ranks, *defaults, runs, messages, description);
+      output_ = description.output;
+      is_single_ = description.precision == Precision::float32;
+      simulation_ = std::make_unique<Simulation>(
+          saved ? Simulation::load(ranks, *saved, std::move(messages))
+                : Simulation(ranks, std::move(description), std::move(messages)));
       simulation_->add(observer_);
     });
   }
@@ -76,7 +107,12 @@ class BoundSimulation {
   BoundSimulation& operator=(const BoundSimulation&) = delete;
   BoundSimulation& operator=(BoundSimulation&&) = delete;
   ~BoundSimulation() {
-    in_library([&] { simulation_.reset(); });
+    // Without MPI its files cannot be closed, so it is left to the end of the process.
+    if (is_mpi_finalised()) {
+      [[maybe_unused]] const Simulation* const left = simulation_.release();
+    } else {
+      in_library([&] { simulation_.reset(); });
+    }
   }
 
   /// Returns function(simulation).
@@ -91,6 +127,16 @@ class BoundSimulation {
       return result;
     }
   }
+
+  /// Also writes the case's output.
+  void lift() {
+    call([&](Simulation& flow) {
+      flow.lift();
+      if (!output_.empty()) flow.save(output_);
+    });
+  }
+
+  [[nodiscard]] bool is_single() const { return is_single_; }
 
   bool run(std::optional<std::int64_t> steps, const nb::object& callback, std::int64_t every) {
     const nb::handle function = callback.is_none() ? nb::handle() : nb::handle(callback);
@@ -111,13 +157,23 @@ class BoundSimulation {
   nb::object note_;
   nb::object warning_;
   std::shared_ptr<PythonObserver> observer_ = std::make_shared<PythonObserver>();
-  std::optional<Simulation> simulation_;
+  std::string output_;
+  bool is_single_ = false;
+  std::unique_ptr<Simulation> simulation_;
 };
 
+/// A view, except in single precision: there the doubles do not last beyond the next step.
 nb::object populations(nb::handle self) {
   auto& bound = nb::cast<BoundSimulation&>(self);
   const Field* state = bound.call([](const Simulation& flow) { return &flow.state(); });
-  return view_of(*state, bound.shape(), self);
+  const nb::object view = view_of(*state, bound.shape(), self);
+  return bound.is_single() ? view.attr("copy")() : view;
+}
+
+/// The members of _state.Units.
+nb::tuple units_tuple(BoundSimulation& bound) {
+  const Units units = bound.call([](const Simulation& flow) { return flow.units(); });
+  return nb::make_tuple(units.dx, units.dt, units.density, units.ambient_pressure, units.origin);
 }
 
 nb::object fields_array(BoundSimulation& bound) {
@@ -191,11 +247,11 @@ auto as_method(Function function) {
 
 void bind_simulation(nb::module_& module) {
   nb::class_<BoundSimulation>(module, "Simulation")
-      .def(nb::init<const nb::list&, const std::optional<nb::bytes>&, std::optional<int>,
-                    nb::object, nb::object>(),
-           nb::arg("settings"), nb::arg("path").none(), nb::arg("comm").none(), nb::arg("note"),
-           nb::arg("warning"))
-      .def("lift", as_method([](Simulation& flow) { flow.lift(); }))
+      .def(nb::init<const nb::list&, const std::optional<nb::bytes>&, bool,
+                    const std::optional<nb::bytes>&, std::optional<int>, nb::object, nb::object>(),
+           nb::arg("settings"), nb::arg("case_file").none(), nb::arg("runs"),
+           nb::arg("path").none(), nb::arg("comm").none(), nb::arg("note"), nb::arg("warning"))
+      .def("lift", &BoundSimulation::lift)
       .def("start", as_method([](Simulation& flow) { flow.start(); }))
       .def("run", &BoundSimulation::run, nb::arg("steps").none(), nb::arg("callback").none(),
            nb::arg("every"))
@@ -214,6 +270,7 @@ void bind_simulation(nb::module_& module) {
              return std::vector<Index3>(c.begin(), c.end());
            }))
       .def("grid", as_method(grid_and_box))
+      .def("units", units_tuple)
       .def("populations", populations)
       .def("fields", fields_array)
       .def("solid", solid_flags)

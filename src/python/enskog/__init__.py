@@ -1,7 +1,7 @@
 """Lattice Boltzmann populations for given density and velocity, without an initial layer.
 
 `lift` finds them for Enskog's own models, and `Simulation` runs those. `lift_for` needs only the
-step of any other model. `enskog.lbmpy.lift` and `enskog.lettuce.lift` work inside those solvers.
+step of any other model. The modules `lbmpy`, `lettuce`, `pylbm` and `xlb` work in those solvers.
 
 With G for the grid's shape, (ny, nx) or (nz, ny, nx), a scalar has the shape G, a vector G + (d,),
 and populations (q,) + G. Keywords are the options of the program `enskog`, with _ for -.
@@ -14,7 +14,7 @@ try:
 except ImportError as error:
     raise missing_library(error) from error
 
-from . import lbmpy, lettuce
+from . import lbmpy, lettuce, pylbm, xlb
 from ._general import GeneralState, lift_for
 from ._simulation import Probe, Simulation, export, lift, load
 from ._state import LiftReport, State
@@ -34,4 +34,6 @@ __all__ = [
     "lift",
     "lift_for",
     "load",
+    "pylbm",
+    "xlb",
 ]

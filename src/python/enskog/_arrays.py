@@ -2,6 +2,7 @@
 
 import numbers
 import os
+import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -16,7 +17,7 @@ Settings = list[tuple[str, bytes | Array]]
 # Keywords that stand for the three options that end in _x, _y and _z.
 VECTORS = ("velocity", "wall_velocity", "inlet_velocity")
 # Options whose value is a short list of numbers, which must not be taken for a 1D grid.
-LISTS = ("size", "parts", "origin", "acceleration", "columns")
+LISTS = ("size", "parts", "origin", "acceleration", "columns", "write", "mirror")
 
 
 def doubles(value: Any, name: str) -> Array:
@@ -83,6 +84,10 @@ def _settings(name: str, value: Any) -> Iterator[tuple[str, bytes | Array]]:
     elif name == "probe" and all(_is_sequence(point) for point in value):
         for point in value:
             yield name, b",".join(_text(part, name) for part in point)
+    elif name == "domain":
+        if not all(_is_sequence(ends) for ends in value):
+            raise Error("`domain` takes a pair for each axis, as ((0, 2.2), (0, 0.41))")
+        yield name, b",".join(b":".join(_text(end, name) for end in ends) for ends in value)
     elif name in (*LISTS, "probe"):
         yield name, b",".join(_text(part, name) for part in value)
     else:
@@ -92,6 +97,8 @@ def _settings(name: str, value: Any) -> Iterator[tuple[str, bytes | Array]]:
 def to_settings(options: Mapping[str, Any]) -> Settings:
     """Keywords as the program would get them, with arrays as they are. None is not given."""
     given = {name: value for name, value in options.items() if value is not None}
+    if "from_" in given:  # `from` is a word of Python's own
+        given["from"] = given.pop("from_")
     for vector in set(VECTORS) & given.keys():
         for axis in "xyz":
             if f"{vector}_{axis}" in given:
@@ -100,8 +107,16 @@ def to_settings(options: Mapping[str, Any]) -> Settings:
 
 
 def comm_handle(comm: Any) -> int | None:
+    """Fortran's handle of an mpi4py communicator, which must still be usable."""
     if comm is None:
         return None
     if not hasattr(comm, "py2f") or not hasattr(comm, "Get_rank"):
         raise Error(f"`comm` must be an mpi4py communicator, not a {type(comm).__name__}")
+    if (mpi := sys.modules.get("mpi4py.MPI")) is not None:
+        if mpi.Is_finalized():
+            raise Error("MPI has been finalised, and cannot start again")
+        if not mpi.Is_initialized():
+            raise Error("`comm` cannot be used before MPI.Init()")
+        if comm == mpi.COMM_NULL:
+            raise Error("`comm` is the null communicator, or has been freed")
     return int(comm.py2f())

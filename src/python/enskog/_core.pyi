@@ -5,12 +5,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 version: str
+settings: list[str]
 settings_of_a_run: list[str]
 
 class Simulation:
     def __init__(
         self,
         settings: list[tuple[str, bytes | NDArray[np.float64]]],
+        case_file: bytes | None,
+        runs: bool,
         path: bytes | None,
         comm: int | None,
         note: Callable[[str], object],
@@ -25,6 +28,7 @@ class Simulation:
     def time(self) -> float: ...
     def velocities(self) -> list[list[int]]: ...
     def grid(self) -> list[list[int]]: ...
+    def units(self) -> tuple[float, float, float, float, list[float]]: ...
     def populations(self) -> NDArray[np.float64]: ...
     def fields(self) -> NDArray[np.float64]: ...
     def solid(self) -> bytes: ...
@@ -36,7 +40,9 @@ def lift_for(
     fields: NDArray[np.float64],
     components: int,
     functions: tuple[Callable[..., object] | None, ...],
-    solid: NDArray[np.uint8] | None,
+    kinds: NDArray[np.uint8],
+    bounded: list[bool],
+    offset: list[int],
     settings: list[tuple[str, bytes | NDArray[np.float64]]],
     comm: int | None,
 ) -> tuple[NDArray[np.float64], dict[str, Any], list[str]]: ...

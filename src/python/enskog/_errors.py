@@ -3,7 +3,7 @@
 import inspect
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from types import FrameType
 
 # The start of a shared library's name, and the Debian package that brings it.
@@ -50,6 +50,19 @@ def warn(messages: Iterable[str]) -> None:
         level, frame = level + 1, frame.f_back
     for message in messages:
         warnings.warn(message, EnskogWarning, stacklevel=level)
+
+
+def refuse_edit(target: object, kind: type, name: str, settings: Container[str]) -> None:
+    """For an attribute that is being set on an object of ours, which would not change the flow."""
+    if name.startswith("_"):
+        return
+    advice = "pass settings and fields as keywords, as in Simulation(input=state, viscosity=0.02)"
+    is_member = hasattr(kind, name) or name in kind.__annotations__
+    is_exact = type(target) is kind  # a derived class has attributes of its own
+    if is_member or (is_exact and (name in settings or name == "velocity")):
+        raise AttributeError(f"`{name}` of a {kind.__name__} cannot be changed: {advice}")
+    if is_exact:
+        warn([f"setting `{name}` on a {kind.__name__} has no effect on the flow: {advice}"])
 
 
 def missing_library(error: ImportError) -> ImportError:

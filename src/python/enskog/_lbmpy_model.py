@@ -3,11 +3,34 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ._adapter import FlowAdapter, Kind, Setup
 from ._arrays import Array
+from ._errors import warn
+
+# By the name of lbmpy's class, or of a base of it. Any other condition counts as a wall.
+KINDS = {
+    "FreeSlip": Kind.slip,
+    "UBB": Kind.inlet,
+    "FixedDensity": Kind.outlet,
+    "ExtrapolationOutflow": Kind.outlet,
+    "SimpleExtrapolationOutflow": Kind.outlet,
+    "NeumannByCopy": Kind.outlet,
+}
 
 
-class ScenarioModel:
+def _number(expression: Any, parameters: dict[str, Any]) -> float | None:
+    """The value of a SymPy expression under the scenario's kernel parameters, if it has one."""
+    symbols = getattr(expression, "free_symbols", ())
+    values = {symbol: parameters[symbol.name] for symbol in symbols if symbol.name in parameters}
+    try:
+        return float(expression.subs(values) if values else expression)
+    except TypeError:
+        return None
+
+
+class ScenarioModel(FlowAdapter):
     """Runs a `LatticeBoltzmannStep`'s own kernels on arrays in Enskog's order.
 
     lbmpy indexes [x, y, z, i] and Enskog [i, z, y, x], so one is the other transposed.
@@ -17,6 +40,9 @@ class ScenarioModel:
     nodes of further components.
     """
 
+    components_last = True
+    solid: NDArray[np.bool_]
+
     def __init__(self, scenario: Any) -> None:
         self.scenario = scenario
         self.data = scenario.data_handling
@@ -25,6 +51,7 @@ class ScenarioModel:
         self.stencil = scenario.method.stencil
         self.flags = self._inside(self.boundaries.flag_array_name)
         self.solid = (self.flags & self.boundaries.flag_interface.domain_flag) == 0
+        self.bounded = [not periodic for periodic in self.data.periodicity]
         self.temporary = scenario._tmp_arr_name
 
         self.links_name = self.boundaries._index_array_name
@@ -132,3 +159,44 @@ class ScenarioModel:
         self.scenario.post_run()
         arrays = self.data.gpu_arrays if self.scenario._gpu else self.data.cpu_arrays
         arrays[self.temporary][...] = arrays[self.scenario.pdf_array_name]
+
+    def setup(self) -> Setup:
+        """It has a ghost layer along each axis that is not periodic."""
+        scenario, boundaries = self.scenario, self.boundaries
+        flags = self.data.cpu_arrays[boundaries.flag_array_name].T
+        ghosts = self.data.ghost_layers_of_field(boundaries.flag_array_name)
+        kinds = np.full(flags.shape, Kind.open, np.uint8)
+        kinds[(slice(ghosts, -ghosts),) * flags.ndim] = Kind.fluid
+        outlet_density = None
+        for condition in boundaries.boundary_objects:
+            names = [base.__name__ for base in type(condition).__mro__]
+            kind = next((KINDS[name] for name in names if name in KINDS), Kind.wall)
+            kinds[(flags & boundaries.get_flag(condition)) != 0] = kind
+            if "FixedDensity" in names:
+                outlet_density = _number(condition.density, scenario.kernel_params)
+        margins = [0 if periodic else 1 for periodic in reversed(self.data.periodicity)]
+        axes = list(zip(margins, self.solid.shape, strict=True))
+        kinds = kinds[tuple(slice(ghosts - margin, ghosts + n + margin) for margin, n in axes)]
+
+        config = scenario.lbm_config
+        rate = (
+            config.relaxation_rate
+            if config.relaxation_rates is None
+            else config.relaxation_rates[0]
+        )
+        omega = _number(rate, scenario.kernel_params)
+        model_of_force = scenario.method.force_model
+        given = () if model_of_force is None else model_of_force._force
+        force = [_number(part, scenario.kernel_params) for part in given][: self.data.dim]
+        acceleration = tuple(part for part in force if part is not None)
+        if omega is None or not 0 < omega < 2:
+            warn(
+                ["the pressure leaves out the viscosity, which is not one number: give a `density`"]
+            )
+            omega = 1.999
+        if len(acceleration) < len(force):
+            warn(["the pressure leaves out the force, which is not one vector: give a `density`"])
+            acceleration = ()
+        compressible = scenario.method.conserved_quantity_computation.compressible
+        within = tuple(slice(margin, margin + n) for margin, n in axes)
+        return Setup(kinds, compressible, omega, acceleration or None, outlet_density, within)

@@ -1,19 +1,18 @@
 """Enskog's own solver: a mirror of the C++ class Simulation."""
 
-import copy
 import logging
 import operator
 import os
 import weakref
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any, NamedTuple, Self
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any, NamedTuple, NoReturn, Self
 
 import numpy as np
 
 from . import _core
 from ._arrays import Array, comm_handle, to_settings
-from ._errors import Error, warn
+from ._errors import Error, refuse_edit, warn
 from ._state import State
 
 LOG = logging.getLogger("enskog")
@@ -27,32 +26,41 @@ class Probe(NamedTuple):
     velocity: Array
 
 
-class _Solver:
-    """The compiled simulation, with the warnings that it has yet to issue."""
-
-    def __init__(self, options: Mapping[str, Any], comm: Any, saved: bytes | None = None) -> None:
-        if options.get("report") is not None:
-            raise Error("only the program writes a `report`: read Simulation.report")
-        self.pending: list[str] = []
-        self.settings = to_settings(options)  # its arrays must last until there is a state
-        handle = comm_handle(comm)
-        self.core = _core.Simulation(self.settings, saved, handle, LOG.info, self.pending.append)
-
-    @contextmanager
-    def warning(self) -> Iterator[_core.Simulation]:
-        """Warns afterwards, so that a warning that is made an error interrupts no work."""
-        try:
-            yield self.core
-        finally:
-            self.settings = []
-            messages, self.pending[:] = self.pending[:], []
-            warn(messages)
+@contextmanager
+def _warning(pending: list[str]) -> Iterator[None]:
+    """Warns afterwards, so that a warning that is made an error interrupts no work."""
+    try:
+        yield
+    finally:
+        messages, pending[:] = pending[:], []
+        warn(messages)
 
 
-def _refuse_running(options: Mapping[str, Any]) -> None:
-    for name in _core.settings_of_a_run:
+@contextmanager
+def _opened(
+    options: dict[str, Any], comm: Any, pending: list[str] | None = None, saved: bytes | None = None
+) -> Iterator[_core.Simulation]:
+    """The compiled simulation, whose inputs last as long as the context: give it its state there.
+
+    One that will run needs a list, `pending`, for the warnings that it has yet to issue.
+    """
+    runs = pending is not None
+    pending = [] if pending is None else pending
+    if options.get("report") is not None:
+        raise Error("only the program writes a `report`: read Simulation.report")
+    for name in () if runs else _core.settings_of_a_run:
         if options.get(name) is not None:
             raise Error(f"`{name}` belongs to a run: use enskog.Simulation")
+    handle = comm_handle(comm)
+    case = options.pop("case", None)
+    if not isinstance(case, str | bytes | os.PathLike | None):
+        raise Error(f"`case` must be the name of a case file, not a {type(case).__name__}")
+    with _warning(pending), ExitStack() as stack:
+        if isinstance(state := options.get("input"), State):
+            options["input"] = stack.enter_context(state._as_file(comm))
+        settings = to_settings(options)
+        file = None if case is None else os.fsencode(case)
+        yield _core.Simulation(settings, file, runs, saved, handle, LOG.info, pending.append)
 
 
 def lift(*, comm: Any = None, **options: Any) -> State:
@@ -66,19 +74,17 @@ def lift(*, comm: Any = None, **options: Any) -> State:
         **options: Those of `enskog lift`. An array of shape G can stand for a formula. `velocity`,
             `wall_velocity` and `inlet_velocity` take an array of shape G + (d,), or a tuple with a
             number, a formula or an array for each component. Without a `density`, the pressure is
-            solved for. With an `output`, the state is also saved there.
+            solved for. With an `output`, the state is also saved there. `input` may be a `State`.
+            `case` names a case file, which the other keywords override. `from_` is `--from`.
     """
-    _refuse_running(options)
-    with _Solver(options, comm).warning() as core:
+    with _opened(options, comm) as core:
         core.lift()
-        if options.get("output") is not None:
-            core.save(os.fsencode(options["output"]))
     return State(core, comm)
 
 
 def load(path: str | os.PathLike[str], *, comm: Any = None) -> State:
     """Reads a state that `State.save` or the program wrote. `Simulation(input=path)` runs it."""
-    with _Solver({}, comm, os.fsencode(path)).warning() as core:
+    with _opened({}, comm, saved=os.fsencode(path)) as core:
         core.start()
     return State(core, comm)
 
@@ -89,8 +95,7 @@ def export(code: str, *, comm: Any = None, **options: Any) -> str:
     `code` is "palabos", "openlb", "walberla", "lbmpy" or "lettuce". Returns the settings that this
     code must use.
     """
-    _refuse_running(options)
-    with _Solver(options, comm).warning() as core:
+    with _opened(options, comm) as core:
         return core.export_to(code)
 
 
@@ -102,28 +107,41 @@ class Simulation:
         flow.state.velocity, flow.kinetic_energy
 
     The keywords are the options of `enskog run`, given as to `lift`. Making a simulation lifts its
-    start, unless `input` is a saved state. Results are in physical units. Under `comm`, everything
-    is collective.
+    start, unless `input` is a `State` or a saved one. Results are in physical units. Under `comm`,
+    everything is collective. To change a setting, go on in a new simulation:
+
+        flow = enskog.Simulation(input=flow.state, viscosity=0.02)
     """
+
+    interrupted: bool = False
+    """Whether `max_wall_time` ended the last run, which then wrote a checkpoint."""
 
     def __init__(self, *, comm: Any = None, **options: Any) -> None:
         self._comm = comm
-        self._solver = _Solver(options, comm)
-        # In single precision, the solver has no doubles that would last to be viewed.
-        self._copies = str(options.get("precision")).lower() == "single"
+        self._pending: list[str] = []
         self._present: State | None = None
-        # The user's copy of it, which shares its arrays, for as long as the user keeps it.
+        # The user's twin of it, which shares its arrays, for as long as the user keeps it.
         self._handed: Callable[[], State | None] = lambda: None
         self._known: dict[str, Any] | None = None
         self._is_running = False
-        self.interrupted: bool = False
-        """Whether `max_wall_time` ended the last run, which then wrote a checkpoint."""
-        with self._solver.warning() as core:
+        with _opened(options, comm, self._pending) as core:
             core.start()
+        self._core = core
 
     def __repr__(self) -> str:
-        size = " x ".join(str(n) for n in self._solver.core.grid()[0])
-        return f"<enskog.Simulation: {size} nodes, at step {self.step}>"
+        size = " x ".join(str(n) for n in self._core.grid()[0])
+        lattice = f"D{len(self._core.grid()[0])}Q{len(self._core.velocities())}"
+        return (
+            f"<enskog.Simulation: {lattice} on {size} nodes, at step {self.step}, "
+            f"time {self.time:.6g}>"
+        )
+
+    def __setattr__(self, name: str, value: object) -> None:
+        refuse_edit(self, Simulation, name, _core.settings)
+        super().__setattr__(name, value)
+
+    def __reduce__(self) -> NoReturn:
+        raise Error("a simulation cannot be copied or pickled: use Simulation(input=flow.state)")
 
     def _forget(self) -> None:
         """Before any step: what has been handed out belongs to the present one."""
@@ -152,22 +170,29 @@ class Simulation:
             steps = int(steps)
         if steps is not None and operator.index(steps) < 0:
             raise Error(f"`steps` is {steps}, but must not be negative")
+        if max(steps or 0, operator.index(every)) >= 2**62:
+            raise Error("`steps` and `every` must be below 2^62")
         if operator.index(every) < 1:
             raise Error(f"`every` is {every}, but must be at least 1")
+        if callback is not None and not callable(callback):
+            raise Error(f"`callback` must be a function, not a {type(callback).__name__}")
         if self._is_running:
             raise Error("this simulation is running already")
 
         def observe() -> bool:
             assert callback is not None
-            answer = callback(self)
-            self._forget()
+            try:
+                answer = callback(self)
+            finally:
+                self._forget()
             return answer is True or answer is np.True_
 
         self._forget()
         self._is_running = True
         try:
-            with self._solver.warning() as core:
-                self.interrupted = not core.run(steps, None if callback is None else observe, every)
+            with _warning(self._pending):
+                has_ended = self._core.run(steps, None if callback is None else observe, every)
+                vars(self)["interrupted"] = not has_ended
         finally:
             self._is_running = False
         return self
@@ -179,35 +204,35 @@ class Simulation:
         Its `f` alone is a view of the solver's memory, so copy that array if you keep only it.
         """
         if self._present is None:
-            self._present = State(self._solver.core, self._comm, self._copies)
+            self._present = State(self._core, self._comm)
         state = self._handed()
         if state is None:
-            state = copy.copy(self._present)
+            state = self._present._twin()
             self._handed = weakref.ref(state)
         return state
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the present state, as `State.save` does."""
-        self._solver.core.save(os.fsencode(path))
+        self._core.save(os.fsencode(path))
 
     @property
     def step(self) -> int:
         """The steps since the start."""
-        return self._solver.core.step()
+        return self._core.step()
 
     @property
     def time(self) -> float:
         """The physical time."""
-        return self._solver.core.time()
+        return self._core.time()
 
     @property
     def report(self) -> dict[str, Any]:
         """The keys of the program's report. A nested one has slashes: "probes/0/pressure"."""
-        return self._solver.core.report()
+        return self._core.report()
 
     def _result(self, name: str) -> Any:
         if self._known is None:
-            self._known = self._solver.core.results()
+            self._known = self._core.results()
         return self._known[name]
 
     @property

@@ -4,18 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from ._adapter import FlowAdapter, Kind, Setup, swap_axes
 from ._arrays import Array, doubles
 from ._errors import Error
-from ._general import lift_for
-from ._pressure import Kind, Setup, balance, check_density, shaped, wants_pressure
-from ._state import LiftReport, transposed_report
+from ._state import LiftReport
 
 __all__ = ["lift"]
-
-
-def _swap_axes(array: Any) -> Any:
-    """Between lettuce's [i, x, y, z] and Enskog's [i, z, y, x], in either direction."""
-    return array.transpose(0, *range(array.ndim - 1, 0, -1))
 
 
 def _kind_of(boundary: Any) -> Kind:
@@ -25,13 +19,9 @@ def _kind_of(boundary: Any) -> Kind:
     return Kind.inlet if "EquilibriumBoundary" in names else Kind.wall
 
 
-class _SimulationModel:
-    """A simulation's own step, equilibrium and moments, on arrays in Enskog's order.
-
-    lettuce applies a boundary at nodes of its own, which do not collide. Their populations are part
-    of the state, since they reach the fluid a step later, but they have no fields. So restrict and
-    equilibrium are constant there, and lifting is free to change all of their populations.
-    """
+class _SimulationModel(FlowAdapter):
+    """lettuce applies a boundary at nodes of its own, which do not collide. Their populations are
+    part of the state, since they reach the fluid a step later, but they have no fields."""
 
     def __init__(self, simulation: Any) -> None:
         self.simulation = simulation
@@ -44,18 +34,13 @@ class _SimulationModel:
                 # A partly saturated node collides, and so belongs to the fluid.
                 if index != simulation.collision_index and "Saturated" not in type(part).__name__:
                     self.kinds[acting == index] = _kind_of(part)
-        self.at_boundary = self.kinds != Kind.fluid
-        # Populations that move within a wall or along an outlet never relax: they stay as they are.
-        axes = tuple(range(self.kinds.ndim))
-        sources = [np.roll(self.kinds, tuple(c)[::-1], axes) for c in self.flow.stencil.e]
-        self.trapped = self.at_boundary & (np.array(sources) == self.kinds)
-        self.boundary_state: Array | None = None
+        self.boundary = self.kinds != Kind.fluid
 
     def tensor(self, array: Array) -> Any:
-        return self.flow.context.convert_to_tensor(np.ascontiguousarray(_swap_axes(array)))
+        return self.flow.context.convert_to_tensor(np.ascontiguousarray(swap_axes(array)))
 
     def array(self, tensor: Any) -> Array:
-        result: Array = _swap_axes(doubles(tensor, "a tensor of lettuce's"))
+        result: Array = swap_axes(doubles(tensor, "a tensor of lettuce's"))
         return result
 
     def rewind(self) -> None:
@@ -65,37 +50,15 @@ class _SimulationModel:
         self.flow.f = self.tensor(state)
         self.simulation._collide_and_stream(self.simulation)
         self.flow.i += 1
-        result = self.array(self.flow.f)
-        if self.boundary_state is not None:
-            np.copyto(result, self.boundary_state, where=self.trapped)
-        return result
+        return self.array(self.flow.f)
 
     def equilibrium(self, fields: Array) -> Array:
         values = self.tensor(fields)
-        state = self.array(self.flow.equilibrium(self.flow, rho=values[:1], u=values[1:]))
-        if self.boundary_state is not None:
-            np.copyto(state, self.boundary_state, where=self.at_boundary)
-        return state
+        return self.array(self.flow.equilibrium(self.flow, rho=values[:1], u=values[1:]))
 
     def restrict(self, state: Array) -> Array:
         f = self.tensor(state)
-        return self.at_rest_on_boundary(
-            np.concatenate([self.array(self.flow.rho(f)), self.array(self.flow.u(f))])
-        )
-
-    def at_rest_on_boundary(self, fields: Array) -> Array:
-        fields[0, self.at_boundary], fields[1:, self.at_boundary] = 1.0, 0.0
-        return fields
-
-    def settle_boundary(self, fields: Array) -> None:
-        """Takes the boundary's constant from two steps, so that lifting has little to change."""
-        if not self.at_boundary.any():
-            return
-        state = np.where(self.at_boundary, self.array(self.flow.f), self.equilibrium(fields))
-        for _ in range(2):
-            self.rewind()
-            state = np.where(self.at_boundary & ~self.trapped, self.step(state.copy()), state)
-        self.boundary_state = state
+        return np.concatenate([self.array(self.flow.rho(f)), self.array(self.flow.u(f))])
 
     def setup(self) -> Setup:
         collision = self.simulation.collision
@@ -137,30 +100,14 @@ def lift(
     """
     if not hasattr(simulation, "flow") or not hasattr(simulation, "transformer"):
         raise Error(f"a Simulation of lettuce 0.3 is needed, not a {type(simulation).__name__}")
-    solves = wants_pressure(velocity, density)
     flow = simulation.flow
-    held, shape = flow.f, tuple(flow.f.shape[1:])
+    held = flow.f
     model = _SimulationModel(simulation)
     try:
-        fields = model.restrict(model.array(held))
-        if velocity is not None:
-            fields[1:] = _swap_axes(shaped(velocity, "velocity", (len(shape), *shape), 0))
-        if density is not None and not solves:
-            fields[0] = shaped(density, "density", shape).T
-        if solves or project:
-            balance(fields, model.setup(), solves, project)
-        check_density(model.at_rest_on_boundary(fields)[0], model.at_boundary)
-        model.settle_boundary(fields)
-        lifted = lift_for(
-            fields,
-            step=model.step,
-            equilibrium=model.equilibrium,
-            restrict=model.restrict,
-            rewind=model.rewind,
-            **options,
-        )
-        held = model.tensor(lifted.f)
+        fields = model.chosen_fields(model.restrict(model.array(held)), velocity, density, project)
+        lifted, report = model.lift(fields, options)
+        held = model.tensor(lifted)
     finally:
         flow.f = held
         model.rewind()
-    return transposed_report(lifted)
+    return report
