@@ -29,6 +29,12 @@ function(enskog_layer name)
   target_link_libraries(enskog_${name} PRIVATE MPI::MPI_CXX fmt::fmt ${ARG_HIDES})
   target_sources(enskog PRIVATE $<TARGET_OBJECTS:enskog_${name}>)
   target_link_libraries(enskog PRIVATE ${ARG_HIDES})
+  if(ENSKOG_SANITIZED_LAYERS AND name MATCHES "${ENSKOG_SANITIZED_LAYERS}")
+    # GCC's warnings go wrong on instrumented code.
+    target_compile_options(enskog_${name} PRIVATE -O1 -g1 -w -fno-omit-frame-pointer
+                           -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_link_options(enskog PUBLIC -fsanitize=address,undefined)
+  endif()
   # The kernels are the slowest sources to compile, so they gain from being spread over the cores.
   if(CMAKE_CURRENT_SOURCE_DIR MATCHES "/kernels$")
     set_target_properties(enskog_${name} PROPERTIES UNITY_BUILD OFF)

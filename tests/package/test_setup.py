@@ -173,3 +173,45 @@ def test_the_check_of_the_layers_finds(tmp_path, name, source, fault):
 def test_the_check_of_the_layers_allows(tmp_path, name, source):
     done = check_layers(tmp_path, name, source)
     assert (done.returncode, done.stdout) == (0, "")
+
+
+def check_definitions(root, first, second, other="src/io/b.cpp"):
+    if shutil.which("ctags") is None:
+        pytest.skip("Universal Ctags is not installed")
+    write(root / "src/model/a.hpp", f"namespace enskog {{\n{first}\n}}\n")
+    write(root / other, f"namespace enskog {{\n{second}\n}}\n")
+    command = [sys.executable, ROOT / ".ci/definitions.py", root]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+@pytest.mark.parametrize("other", ["src/io/b.hpp", "tests/io/b.hpp"])
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("struct Twin { int a; };", "class Twin final : Base { double b; };"),
+        ("enum class Twin { a };", "struct Twin {};"),
+        ("inline int twin(const Box& a, int n = 1) {}", "inline int twin(const Box &b, int) {}"),
+        ("template <class T> T twin(T a) {}", "template <class T> T twin(T b) {}"),
+        ("inline constexpr int twin = 1;", "inline constexpr int twin = 2;"),
+    ],
+)
+def test_the_check_of_definitions_finds(tmp_path, first, second, other):
+    done = check_definitions(tmp_path, first, second, other)
+    assert done.returncode == 1
+    assert "enskog::twin" in done.stdout.lower()
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("struct Twin {};", "namespace { struct Twin {}; }"),
+        ("struct Twin {};", "namespace io { struct Twin {}; }"),
+        ("struct Twin;", "struct Twin {};"),
+        ("inline int twin(int a) {}", "int twin(double a) {}"),
+        ("inline int twin(const Box) {}", "int twin(const Field) {}"),
+        ("template <class T> struct Twin {};", "template <> struct Twin<int> {};"),
+    ],
+)
+def test_the_check_of_definitions_allows(tmp_path, first, second):
+    done = check_definitions(tmp_path, first, second)
+    assert (done.returncode, done.stdout) == (0, "")
