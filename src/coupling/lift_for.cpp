@@ -37,8 +37,12 @@ StridedArray completed(MPI_Comm comm, StridedArray array, const char* name) {
     if (!any(comm, array.extent[axis] != 0)) array.extent[axis] = 1;
   }
   agree(comm, [&] {
-    if (std::visit([](const auto* values) { return values == nullptr; }, array.values)) {
-      throw input_error("the {} have no `values`", name);
+    const bool has_values = std::visit([](auto* first) { return first != nullptr; }, array.values);
+    const bool has_strides = array.strides != decltype(array.strides){};
+    if (!has_values && !array.address) throw input_error("the {} have no `values`", name);
+    if (array.address && (has_values || has_strides || array.ghosts != Index3{})) {
+      throw input_error("the {} have an `address`: leave out `values`, `ghosts` and `strides`",
+                        name);
     }
     if (array.components < 1 || std::ranges::min(array.extent) < 1 ||
         std::ranges::min(array.ghosts) < 0) {
@@ -47,7 +51,7 @@ StridedArray completed(MPI_Comm comm, StridedArray array, const char* name) {
           "a component and a node, and no number may be negative",
           name, array.components, size_text(array.extent, 3), position_text(array.ghosts, 3));
     }
-    if (array.strides == decltype(array.strides){}) {
+    if (!has_strides) {
       array.strides[0] = 1;
       for (int axis = 0; axis < 3; ++axis) {
         array.strides[axis + 1] =
@@ -63,6 +67,17 @@ StridedArray completed(MPI_Comm comm, StridedArray array, const char* name) {
 template <class Values, class Visit>
 void for_each_entry(const StridedArray& array, Values& field, Visit visit) {
   const Box box{array.ghosts, array.extent};
+  if (array.address) {
+    std::size_t node = 0;
+    for_each_position(box, [&](const Index3& position) {
+      for (int k = 0; k < array.components; ++k) {
+        std::visit([&](auto* theirs) { visit(*theirs, field[k][node]); },
+                   array.address(position, k));
+      }
+      ++node;
+    });
+    return;
+  }
   const auto visit_rows = [&](auto* values) {
     const auto& stride = array.strides;
     std::size_t first = 0;
@@ -92,8 +107,10 @@ void copy_into(const StridedArray& array, const Field& field) {
 /// Collective.
 Field copy_of(MPI_Comm comm, const StridedArray& array) {
   Field field;
-  agree(comm, [&] { field = Field(array.components, Box{{}, array.extent}.nodes()); });
-  copy_from(array, field);
+  agree(comm, [&] {
+    field = Field(array.components, Box{{}, array.extent}.nodes());
+    copy_from(array, field);
+  });
   return field;
 }
 

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
 #include "enskog/coupling/lift_for.hpp"
@@ -110,6 +111,22 @@ TEST(LiftFor, TakesAnArrayOfFloatsWhosePlaceIsNotGiven) {
   solver.offset = {};
   lift_for(MPI_COMM_WORLD, solver, 1, {.tolerance = 1e-3});
   EXPECT_LT(rod.distance() / rod.lost, 1e-3);
+}
+
+TEST(LiftFor, FollowsStorageThatMovesWithEachStep) {
+  Rod<double> rod;
+  OwnSolver solver = rod.solver();
+  std::vector<double> retired;
+  solver.step = [&] {
+    retired = std::exchange(rod.f, std::vector(rod.f));
+    rod.step();
+  };
+  solver.populations.address = [&](const Index3& node, int i) { return &rod.at(node[0], i); };
+  EXPECT_THAT([&] { lift_for(MPI_COMM_WORLD, solver, 1); }, is_refused("leave out `values`"));
+  solver.populations = {
+      .components = 3, .extent = {rod.count}, .address = solver.populations.address};
+  lift_for(MPI_COMM_WORLD, solver, 1, {.tolerance = 1e-5});
+  EXPECT_LT(rod.distance() / rod.lost, 1e-5);
 }
 
 TEST(LiftFor, NamesAnOptionThatTheMethodDoesNotRead) {

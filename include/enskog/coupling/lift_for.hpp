@@ -19,8 +19,10 @@ namespace enskog {
 
 /// Several numbers at each of a rank's nodes, in the caller's memory and in any order.
 struct StridedArray {
+  using Pointer = std::variant<double*, float*>;
+
   /// Component 0 of the first node, which is a ghost if there are any.
-  std::variant<double*, float*> values{};
+  Pointer values{};
   int components = 0;
   /// The nodes along x, y and z, without ghosts. An axis that the grid lacks may be left at 0.
   Index3 extent{};
@@ -29,6 +31,9 @@ struct StridedArray {
   /// The distance in values to the next node along x, y and z, and then to the next component.
   /// Without them the array has no gaps, x is fastest, and the component is slowest.
   std::array<std::ptrdiff_t, 4> strides{};
+  /// In place of `values`, `ghosts` and `strides`, for storage that has no strides or that moves
+  /// with each step: where a component of a node is now.
+  std::function<Pointer(const Index3& node, int component)> address{};
 };
 
 /// What a solver's step does with the populations of a node.
