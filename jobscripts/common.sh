@@ -64,16 +64,25 @@ count_ranks() {
   for count in $(per_node "$SLURM_TASKS_PER_NODE"); do all_ranks=$((all_ranks + count)); done
 }
 
-# set_arguments WORD...: sets the array `arguments` to them. In a job array, %a is the task's index.
+# set_arguments WORD...: sets the array `arguments` to them. In a job array, %a is the task's index,
+# except in a formula's remainder by a function, as in x%abs(y).
 set_arguments() {
   arguments=("$@")
   [[ -n ${SLURM_ARRAY_TASK_ID:-} ]] || return 0
+  local k rest word
+  for k in "${!arguments[@]}"; do
+    rest=${arguments[k]} word=
+    while [[ $rest == *%a* ]]; do
+      word+=${rest%%\%a*}
+      rest=${rest#*%a}
+      if [[ $rest =~ ^[[:alnum:]]+[[:space:]]*\( ]]; then word+=%a; else word+=$SLURM_ARRAY_TASK_ID; fi
+    done
+    arguments[k]=$word$rest
+  done
   # A script of the user's own that calls this one has put the index in by itself.
-  if [[ $* != *%a* && $0 != *.sbatch ]] && ((${SLURM_ARRAY_TASK_COUNT:-1} > 1)); then
+  if [[ ${arguments[*]} == "$*" && $0 != *.sbatch ]] && ((${SLURM_ARRAY_TASK_COUNT:-1} > 1)); then
     warn "all tasks of this job array write the same files: put %a in their names, as in out-%a.h5"
   fi
-  # shellcheck disable=SC2034
-  arguments=("${@//%a/$SLURM_ARRAY_TASK_ID}")
 }
 
 # set_launch RANKS: sets the array `launch` to the words that start the program on that many. It

@@ -183,7 +183,7 @@ double find_stream_speed(const BoundarySpec& spec, const Decomposition& grid, co
     agree(grid.comm(), [&] {
       for (int face = 0; face < 6; ++face) {
         if (spec.faces[face] != Face::inlet) continue;
-        for_each_face_node(grid, walls, face, 0, [&](std::size_t, const Vector3& point) {
+        for_each_face_node(grid, walls, face, [&](std::size_t, const Vector3& point) {
           for (std::size_t k = 0; k < flows.size(); ++k) {
             const Vector3 u = velocity(point, 1e7 * std::sqrt(2.0 + static_cast<double>(k)));
             fastest = std::max(fastest, std::hypot(u[0], u[1], u[2]));

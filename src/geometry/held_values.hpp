@@ -12,14 +12,13 @@ namespace enskog {
 /// The outermost nodes at a face.
 Box face_nodes(const Index3& size, int face);
 
-/// Calls visit(node, point) for each of the rank's fluid nodes that lie `depth` inside the
-/// outermost ones at a face. The point is the one on the face beside the node.
+/// Calls visit(node, point) for each of the rank's fluid nodes at a face. The point is the one on
+/// the face beside the node.
 template <class Visit>
-void for_each_face_node(const Decomposition& grid, const Walls& walls, int face, int depth,
-                        Visit visit) {
+void for_each_face_node(const Decomposition& grid, const Walls& walls, int face, Visit visit) {
   const int axis = face / 2;
   const Box& own = grid.local();
-  const int level = (face % 2 == 0 ? depth : grid.size()[axis] - 1 - depth) - own.offset[axis];
+  const int level = (face % 2 == 0 ? 0 : grid.size()[axis] - 1) - own.offset[axis];
   if (level < 0 || level >= own.extent[axis]) return;
   Box layer{along(axis, level), own.extent};
   layer.extent[axis] = 1;

@@ -1,6 +1,7 @@
 enskog_layer(
   lattice
   SOURCES engine.cpp
+          flow_sums.cpp
           halo.cpp
           integrals.cpp
           lattice.cpp
@@ -8,6 +9,7 @@ enskog_layer(
           porous_steps.cpp
           row_ops.cpp
           single_precision.cpp
+          sketch.cpp
           stepper.cpp
           velocity_window.cpp
           variables.cpp)

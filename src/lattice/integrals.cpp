@@ -31,6 +31,16 @@ class RowDerivative {
     return 0.0;
   }
 
+  /// The same, but of second order beside a wall too, where two nodes lie on the other side.
+  [[nodiscard]] double accurate(int x) const {
+    for (const int side : {1, -1}) {
+      const double slope = side * ((2.0 * rows_[reach + side][x]) - (1.5 * rows_[reach][x]) -
+                                   (0.5 * rows_[reach + (2 * side)][x]));
+      if (std::isnan(rows_[reach - side][x]) && !std::isnan(slope)) return slope;
+    }
+    return best(x);
+  }
+
  private:
   static constexpr int reach = VelocityWindow::reach;
 
@@ -126,6 +136,28 @@ Integrals integrate(const Lattice& lattice, StateView state) {
     result.velocity_squares[a] = sums[squares + a];
   }
   return result;
+}
+
+Field vorticity(const Lattice& lattice, StateView state) {
+  Field curl = allocate(lattice.decomposition(), 3);
+  const Box own{{0, 0, 0}, lattice.decomposition().local().extent};
+  const int axes = lattice.field_count() - 1;
+  VelocityWindow window(lattice, state);
+  for_each_row(own, [&](int y, int z) {
+    window.move_to(y, z);
+    for (int c = 0; c < 3; ++c) {
+      const int a = (c + 1) % 3;
+      const int b = (c + 2) % 3;
+      if (std::max(a, b) >= axes) continue;
+      const RowDerivative first(window, b, a);
+      const RowDerivative second(window, a, b);
+      for (int x = 0; x < own.extent[0]; ++x) {
+        if (std::isnan(window.velocity(0)[x])) continue;
+        curl[c][own.index(x, y, z)] = first.accurate(x) - second.accurate(x);
+      }
+    }
+  });
+  return curl;
 }
 
 }  // namespace enskog

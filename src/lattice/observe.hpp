@@ -66,4 +66,7 @@ struct Integrals {
 /// are not periodic. It holds the fields of a few planes meanwhile. Collective.
 Integrals integrate(const Lattice& lattice, StateView state);
 
+/// That curl at the rank's nodes, with three components; 0 at solid nodes. Collective.
+Field vorticity(const Lattice& lattice, StateView state);
+
 }  // namespace enskog

@@ -13,10 +13,13 @@ std::string clock_text(double seconds) {
 
 }  // namespace
 
-void Journal::progress(const std::string& label, double share, double seconds) const {
+void Journal::progress(const std::string& label, double share, double seconds,
+                       const std::string& figures) const {
   if (!messages_.progress || !(share > 0.0 && share < 1.0)) return;
-  messages_.progress(text("{} ({}%), elapsed {}, ETA {}", label, static_cast<int>(100.0 * share),
-                          clock_text(seconds), clock_text((seconds / share) - seconds)));
+  messages_.progress(text("{} ({}%), elapsed {}, ETA {}{}{}", label,
+                          static_cast<int>(100.0 * share), clock_text(seconds),
+                          clock_text((seconds / share) - seconds), figures.empty() ? "" : ", ",
+                          figures));
 }
 
 void Journal::set(const std::string& key, ReportValue value) {

@@ -27,8 +27,9 @@ class Journal {
     add_warning(text(format, values...));
   }
 
-  /// "LABEL (40%), elapsed 0:00:02, ETA 0:00:03"
-  void progress(const std::string& label, double share, double seconds) const;
+  /// "LABEL (40%), elapsed 0:00:02, ETA 0:00:03, FIGURES"
+  void progress(const std::string& label, double share, double seconds,
+                const std::string& figures = "") const;
 
   /// Messages that go to this journal, which must outlive them.
   [[nodiscard]] Messages relay() {

@@ -28,8 +28,11 @@ Field& RunState::in_double_precision() {
   return populations;
 }
 
-void RunState::save(const std::filesystem::path& path, const Field* error_map) const {
-  write_state(path, *lattice, view(), units, step(), boundaries, error_map);
+void RunState::save(const std::filesystem::path& path, const Field* error_map,
+                    Additions additions) const {
+  additions.attributes.merge(record.attributes(grid().comm(), true));
+  if (averages) averages->store(additions, units);
+  write_state(path, *lattice, view(), units, step(), boundaries, error_map, additions);
 }
 
 }  // namespace enskog

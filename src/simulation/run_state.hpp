@@ -9,6 +9,8 @@
 #include "enskog/model/units.hpp"
 #include "geometry/boundary_spec.hpp"
 #include "lattice/state_view.hpp"
+#include "simulation/averages.hpp"
+#include "simulation/run_record.hpp"
 
 namespace enskog {
 
@@ -24,6 +26,8 @@ struct RunState {
   /// What advance() steps in. It makes `single` when it is first needed.
   Precision precision = Precision::float64;
   std::optional<SingleState> single{};
+  RunRecord record{};
+  std::optional<Averages> averages{};
 
   [[nodiscard]] const Decomposition& grid() const { return lattice->decomposition(); }
   [[nodiscard]] std::int64_t step() const { return lattice->time(); }
@@ -35,7 +39,9 @@ struct RunState {
   /// In lattice units.
   [[nodiscard]] Field fields() const;
   Field& in_double_precision();
-  void save(const std::filesystem::path& path, const Field* error_map = nullptr) const;
+  /// With the record and the averages.
+  void save(const std::filesystem::path& path, const Field* error_map = nullptr,
+            Additions additions = {}) const;
 };
 
 }  // namespace enskog

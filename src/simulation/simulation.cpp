@@ -3,9 +3,11 @@
 #include "geometry/faces.hpp"
 #include "io/export/export.hpp"
 #include "io/file/on_root.hpp"
+#include "io/native/claim.hpp"
 #include "io/native/output.hpp"
+#include "io/native/resume.hpp"
 #include "parallel/collective.hpp"
-#include "simulation/run/results.hpp"
+#include "simulation/run/further_arrays.hpp"
 #include "simulation/run/run_case.hpp"
 #include "simulation/settings/case_checks.hpp"
 #include "simulation/setup/checkpoint.hpp"
@@ -22,6 +24,7 @@ struct Simulation::Parts {
         data(comm, description, journal),
         planned(refined_metadata(description, data.metadata())) {
     description.steps = steps_to_take(description, planned.units.dt, first_step(), journal);
+    if (description.speed) journal.use(description.area);  // once there are walls, by ResultMeter
   }
 
   [[nodiscard]] RunState& started() {
@@ -29,8 +32,8 @@ struct Simulation::Parts {
     return *state;
   }
 
-  [[nodiscard]] const ResultMeter& result_meter() {
-    return meter ? *meter : meter.emplace(started(), description);
+  [[nodiscard]] Instruments& watching() {
+    return instruments ? *instruments : instruments.emplace(started(), description, journal);
   }
 
   /// The step that the case's steps count from.
@@ -38,12 +41,31 @@ struct Simulation::Parts {
     return data.is_only_checkpoint() ? 0 : planned.step;
   }
 
-  /// Starts, and refuses as early as it can what would only fail after the steps.
-  void prepare_run(Simulation& simulation) {
+  /// Takes over from an input that Enskog wrote what it knows of its past.
+  void inherit_marks() {
+    const auto file = data.own_file();
+    if (!file) return;
+    RunRecord stored = RunRecord::read(read_own_header(*file, data.grid()));
+    started().record = {.history = std::move(stored.history), .series = std::move(stored.series)};
+  }
+
+  /// Goes on with a file's averages, if they are the ones that the case asks for.
+  void inherit_averages(const std::filesystem::path& file) {
+    RunState& now = started();
+    const auto wanted = first_averaged_step(description, now.units);
+    if (wanted) now.averages = Averages::read(file, *now.lattice, *wanted);
+  }
+
+  /// Starts and runs. It refuses as early as it can what would only fail after the steps.
+  bool run(Simulation& simulation, const std::function<StepRange()>& range) {
     refuse_open_faces(data.boundaries().faces);
+    const Claim claim(data.comm(), run_outputs(description));
     check_run_outputs(data.comm(), description, journal);
     simulation.start();
-    static_cast<void>(result_meter());
+    RunState& now = started();
+    if (now.record.start.empty())
+      now.record.start = sketch_of_start(data, *now.lattice, now.view());
+    return run_case(description, range(), now, watching(), context, simulation, journal);
   }
 
   RunContext context;
@@ -52,8 +74,9 @@ struct Simulation::Parts {
   InitialData data;
   /// The model and the units after any refinement.
   Metadata planned;
+  FurtherArrays further_arrays{description.write, planned.model};
   std::optional<RunState> state;
-  std::optional<ResultMeter> meter;
+  std::optional<Instruments> instruments;
   std::optional<LiftReport> lift_report;
 };
 
@@ -78,10 +101,11 @@ const LiftReport& Simulation::lift() {
   if (!parts.description.output.empty()) {
     check_hdf5_writable(parts.data.comm(), parts.description.output);
   }
-  parts.meter.reset();
+  parts.instruments.reset();
   parts.state.reset();
   LiftedStart lifted = lift_fields(parts.data, parts.journal);
   parts.state = std::move(lifted.state);
+  parts.inherit_marks();
   return parts.lift_report.emplace(std::move(lifted.report));
 }
 
@@ -94,10 +118,13 @@ void Simulation::start() {
     parts.state = load_checkpoint(parts.data, parts.planned, first,
                                   steps ? first + *steps : Observer::never, parts.journal);
     parts.context.checkpoint_step = parts.state->step();
+    parts.inherit_averages(checkpoint_path(parts.description));
   } else if (must_lift(parts.data, parts.journal)) {
     lift();
   } else {
     parts.state = load_state(parts.data, parts.journal);
+    parts.inherit_marks();
+    if (const auto file = parts.data.own_file()) parts.inherit_averages(*file);
   }
 }
 
@@ -108,20 +135,17 @@ void Simulation::add(std::shared_ptr<Observer> observer) {
 bool Simulation::run() {
   Parts& parts = *parts_;
   require(parts.description, "steps", "give the number of steps to take, or `end_time`");
-  const StepRange range{parts.first_step(),
-                        parts.first_step() + parts.description.steps.value_or(0)};
-  parts.prepare_run(*this);
-  parts.journal.set("resumed", parts.data.resumes());
-  return run_case(parts.description, {range.first, std::max(range.last, step())}, parts.started(),
-                  parts.context, *this, parts.journal);
+  return parts.run(*this, [&] {
+    parts.journal.set("resumed", parts.data.resumes());
+    const std::int64_t first = parts.first_step();
+    return StepRange{first, std::max(first + parts.description.steps.value_or(0), step())};
+  });
 }
 
 bool Simulation::run(std::int64_t steps) {
   Parts& parts = *parts_;
   if (steps < 0) throw input_error("a run cannot take {} steps", steps);
-  parts.prepare_run(*this);
-  return run_case(parts.description, {step(), step() + steps}, parts.started(), parts.context,
-                  *this, parts.journal);
+  return parts.run(*this, [&] { return StepRange{step(), step() + steps, false}; });
 }
 
 void Simulation::save(const std::filesystem::path& path) const {
@@ -129,7 +153,7 @@ void Simulation::save(const std::filesystem::path& path) const {
   check_hdf5_writable(now.grid().comm(), path);
   parts_->data.protect_inputs(path);
   const auto& report = parts_->lift_report;
-  now.save(path, report ? report->error_map.get() : nullptr);
+  now.save(path, report ? report->error_map.get() : nullptr, parts_->further_arrays.of(now));
   parts_->journal.note("wrote {}", path.string());
   parts_->journal.set("output", path.string());
 }
@@ -147,7 +171,7 @@ std::string Simulation::export_to(const std::string& code) {
   start();
 
   RunState now = std::move(parts.started());
-  parts.meter.reset();
+  parts.instruments.reset();
   parts.state.reset();
   parts.journal.note("{}", trim(export_state(description.output, *target, *now.lattice,
                                              std::move(now.in_double_precision()), now.units,
@@ -183,6 +207,6 @@ Field Simulation::fields() const {
   return values;
 }
 
-Results Simulation::results() const { return parts_->result_meter().measure(parts_->started()); }
+Results Simulation::results() const { return parts_->watching().meter.measure(); }
 
 }  // namespace enskog

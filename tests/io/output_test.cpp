@@ -158,7 +158,8 @@ TEST_F(Outputs, OverTimeSurviveAResume) {
   const Decomposition grid(MPI_COMM_WORLD, 2, plane);
   const Lattice lattice(grid, forced.model, walls_on(grid));
   const auto run = [&](std::int64_t first, const std::vector<std::int64_t>& steps) {
-    TimeSeries series(at("a.h5"), lattice, forced.units, first);
+    Marks marks = Marks::trusting(first);
+    TimeSeries series(at("a.h5"), lattice, forced.units, first, marks);
     for (const std::int64_t step : steps) {
       series.append(state_on(grid, forced.model), step);
     }

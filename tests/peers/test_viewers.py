@@ -1,11 +1,17 @@
-"""VTK's XDMF reader, which is ParaView's, finds each value at its coordinates."""
+"""Viewers find each value at its coordinates: ParaView, VTK's XDMF reader, and NetCDF's."""
 
+import os
+import shutil
+import subprocess
+import xml.etree.ElementTree as ET
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 import pytest
-from program import Array, enskog, read
+from PIL import Image
+from program import Array, enskog, launch, read
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 
@@ -102,3 +108,71 @@ def test_time_series() -> None:
     data = point_data(reader)
     i, j, _ = np.rint(data["points"].T / 0.5).astype(int)
     assert np.array_equal(data["velocity"], read("a & <b>.h5", "velocity")[j, i])
+
+
+def test_a_name_in_latin_1() -> None:
+    name = os.fsdecode(b"caf\xe9 100%d")
+    options = "--lattice D2Q9 --size 7,5 --steps 0 --output-every 1"
+    enskog(f"run flow.ini {options} --output '{name}.h5'")
+    for listing in (f"{name}.xdmf", f"{name}_series.xdmf"):
+        shutil.copy(listing, "plain.xdmf")
+        ET.parse("plain.xdmf")
+        assert_is_the_flow(point_data(open_xdmf("plain.xdmf")), (7, 5, 1))
+
+
+IN_PARAVIEW = """
+import sys
+import numpy as np
+from paraview import simple
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+for name in sys.argv[1:]:
+    reader = simple.OpenDataFile(f"./{name}")
+    reader.UpdatePipeline()
+    grid = reader.GetClientSideObject().GetOutputDataObject(0)
+    data = grid.GetPointData()
+    arrays = {data.GetArrayName(i): data.GetArray(i) for i in range(data.GetNumberOfArrays())}
+    points = [grid.GetPoint(i) for i in range(grid.GetNumberOfPoints())]
+    np.savez(name, points=points, **{key: vtk_to_numpy(array) for key, array in arrays.items()})
+"""
+
+
+@pytest.mark.skipif(not shutil.which("pvpython"), reason="needs ParaView's pvpython")
+def test_the_default_reader_of_paraview() -> None:
+    more = "--steps 0 --write stress,vorticity --average-from 0 --output-every 1"
+    enskog("lift --lattice D1Q3 --diffusivity 1 --size 9 --density 1+x^2 --output 1.h5")
+    enskog(f"run flow.ini --lattice D2Q9 --size 7,5 {more} --output 2.h5")
+    enskog(f"run flow.ini --lattice D3Q19 --size 7,5,4 --velocity-z 0.03*z {more} --output 3.h5")
+    Path("show.py").write_text(IN_PARAVIEW)
+    names = ["1.xdmf", "2.xdmf", "2_series.xdmf", "3.xdmf"]
+    subprocess.run(["pvpython", "show.py", *names], check=True, timeout=300)
+    line, plane, frame, box = (dict(np.load(f"{name}.npz")) for name in names)
+    assert np.abs(line["density"] - 1 - line["points"][:, 0] ** 2).max() < 1e-12
+    assert_is_the_flow(frame, (7, 5, 1))
+    for data, file, size in [(plane, "2.h5", (7, 5, 1)), (box, "3.h5", (7, 5, 4))]:
+        assert_is_the_flow(data, size)
+        for name in ("stress", "vorticity", "average/velocity", "average/reynolds_stress"):
+            assert np.array_equal(data[name.replace("/", "_")].ravel(), read(file, name).ravel())
+
+
+def test_arrays_have_their_coordinates_as_dimensions() -> None:
+    options = "--lattice D2Q9 --size 7,5 --origin 1,-2 --steps 0 --average-from 0"
+    enskog(f"run flow.ini {options} --output a.h5", ranks=3)
+    with netCDF4.Dataset("a.h5") as file:
+        assert file["density"].dimensions == ("y", "x")
+        assert file["average/velocity"].dimensions == ("y", "x", "index_3")
+        assert file["f"].dimensions == ("index_9", "y", "x")
+        assert np.array_equal(file["y"][:], -2 + 0.5 * np.arange(5))
+
+
+def test_the_picture_shows_the_middle_plane_with_y_upwards() -> None:
+    flow = "--velocity-x 0.01*y*(z==2) --density 1 --solid 'x==1 and y==0' --method equilibrium"
+    run = f"run --lattice D3Q19 --omega 1 --size 8,5,4 {flow} --steps 0"
+    assert (
+        "the speed from 0 (violet) to 0.04 (yellow)" in launch(f"{run} --picture a.png", 4).stdout
+    )
+    nodes = np.array(Image.open("a.png"), int)[64::128, 64::128]
+    assert nodes.shape == (5, 8, 3)
+    assert nodes[-1, 1].tolist() == [128, 128, 128]
+    assert np.all(np.diff(nodes[:, 0, 1]) < 0)
+    assert np.all(nodes[:-1] == nodes[:-1, :1])

@@ -47,6 +47,13 @@ inline Simulation ran(const std::string& settings, std::int64_t steps) {
   return simulation;
 }
 
+/// To the end of the case's own steps.
+inline Simulation ran(const std::string& settings) {
+  Simulation simulation = simulation_of(settings);
+  simulation.run();
+  return simulation;
+}
+
 inline double difference(const Field& a, const Field& b) {
   return largest_difference(MPI_COMM_WORLD, a, b);
 }

@@ -155,3 +155,10 @@ def test_a_job_array_whose_tasks_would_share_their_files_is_warned(slurm, folder
     task = Job(slurm, folder, words, "program=true").task(2)
     assert task.status() == 0
     assert "put %a in their names" in task.log()
+
+
+def test_a_job_array_leaves_a_formulas_remainder_alone(slurm, folder):
+    words = ["--array=3-3", "-n1", JOBSCRIPTS / "run.sbatch", "--solid", "x%abs(y)>%a", "out-%a.h5"]
+    task = Job(slurm, folder, words, "program=echo").task(3)
+    assert task.status() == 0
+    assert "--solid x%abs(y)>3 out-3.h5" in task.log()

@@ -11,6 +11,7 @@ Command bench_command() {
     options.tunnel = invocation.boolean("tunnel").value_or(options.tunnel);
     options.rock = invocation.boolean("rock").value_or(options.rock);
     options.history_row = invocation.boolean("history_row").value_or(options.history_row);
+    options.averaging = invocation.boolean("averaging").value_or(options.averaging);
     options.writing = invocation.boolean("writing").value_or(options.writing);
     options.lifting = invocation.boolean("lifting").value_or(options.lifting);
     bench(invocation.comm, invocation.description, options, journal);
@@ -40,6 +41,7 @@ Command bench_command() {
            flag("tunnel", "whether to measure a curved body between an inlet and an outlet"),
            flag("rock", "whether to measure a rock of 20% porosity"),
            flag("history_row", "whether to measure the integrals of a row of the history"),
+           flag("averaging", "whether to measure what `average_from` costs"),
            flag("writing", "whether to measure writing a state (true)"),
            flag("lifting", "whether to measure lifting too")}};
 }

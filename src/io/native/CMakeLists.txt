@@ -1,16 +1,20 @@
 enskog_layer(
   io_native
   SOURCES checksum.cpp
+          claim.cpp
           coefficients.cpp
           datasets.cpp
+          dimension_scales.cpp
           format.cpp
           history.cpp
           output.cpp
+          picture.cpp
           resume.cpp
           stored_boundaries.cpp
           tables.cpp
           time_series.cpp
           writer.cpp
           xdmf.cpp
-  HIDES HDF5::HDF5 pugixml::pugixml)
+  HIDES HDF5::HDF5 pugixml::pugixml ${ENSKOG_FORMAT_LIBRARIES})
+target_compile_definitions(enskog_io_native PRIVATE ${ENSKOG_FORMAT_DEFINITIONS})
 set_property(SOURCE format.cpp PROPERTY COMPILE_DEFINITIONS ENSKOG_VERSION="${PROJECT_VERSION}")

@@ -4,18 +4,12 @@
 #include <iomanip>
 #include <sstream>
 
+#include "base/hash.hpp"
+
 namespace enskog {
 namespace {
 
 constexpr std::string_view dataset_suffix = "_checksum";
-
-/// SplitMix64's output function. It is a bijection of the word, so one changed value always shows.
-constexpr std::uint64_t term(std::uint64_t position, std::uint64_t word) {
-  std::uint64_t z = word + ((position + 1) * 0x9e3779b97f4a7c15U);
-  z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9U;
-  z = (z ^ (z >> 27U)) * 0x94d049bb133111ebU;
-  return z ^ (z >> 31U);
-}
 
 std::string hexadecimal(std::uint64_t sum) { return text("{:016x}", sum); }
 
@@ -29,7 +23,7 @@ std::vector<std::string> sealed_keys(const Header& header) {
 std::string attribute_checksum(const Header& header) {
   std::uint64_t position = 0;
   std::uint64_t sum = 0;
-  const auto add = [&](std::uint64_t word) { sum += term(position++, word); };
+  const auto add = [&](std::uint64_t word) { sum += mixed_word(position++, word); };
   const auto add_text = [&](const std::string& letters) {
     add(letters.size());
     for (const unsigned char letter : letters) add(letter);
@@ -56,7 +50,7 @@ void Checksum::add(const Block& slab, std::span<const double> values) {
   std::uint64_t sum = 0;
   for_each_pair(slab.count, placement_in(shape_, slab), {0, strides_of(slab.count)},
                 [&](std::uint64_t position, std::size_t offset) {
-                  sum += term(position, std::bit_cast<std::uint64_t>(values[offset]));
+                  sum += mixed_word(position, std::bit_cast<std::uint64_t>(values[offset]));
                 });
   sum_ += sum;
 }
@@ -67,12 +61,23 @@ std::string Checksum::total(MPI_Comm comm) const {
   MPI_Allreduce(MPI_IN_PLACE, halves.data(), 2, MPI_UINT64_T, MPI_SUM, comm);
   std::uint64_t sum = (halves[0] << 32U) + halves[1];
   std::uint64_t position = product(shape_);
-  for (const std::uint64_t length : shape_) sum += term(position++, length);
+  for (const std::uint64_t length : shape_) sum += mixed_word(position++, length);
   return hexadecimal(sum);
 }
 
 std::string checksum_key(const std::string& dataset) {
   return text("{}{}", dataset.substr(dataset.starts_with('/') ? 1 : 0), dataset_suffix);
+}
+
+std::uint64_t digest_of_fields(const Attributes& attributes) {
+  std::uint64_t digest = 0;
+  for (const char* dataset : {"density", "velocity"}) {
+    const auto found = attributes.find(checksum_key(dataset));
+    const auto* word =
+        found == attributes.end() ? nullptr : std::get_if<std::string>(&found->second);
+    if (word != nullptr) digest += mixed_text(*word);
+  }
+  return digest;
 }
 
 void seal(Attributes& attributes) {

@@ -32,6 +32,9 @@ class Checksum {
 /// The root attribute that holds a dataset's checksum.
 std::string checksum_key(const std::string& dataset);
 
+/// One number for the density and the velocity of a file, from their checksums.
+std::uint64_t digest_of_fields(const Attributes& attributes);
+
 /// Adds the checksum of all the attributes, those of the datasets among them.
 void seal(Attributes& attributes);
 

@@ -32,7 +32,8 @@ Dataset restricted(std::string name, const Layout& layout, const Lattice& lattic
     }
     return buffer;
   };
-  return {std::move(name), layout.shape, Storage::float64, {layout.block(box)}, produce};
+  return {std::move(name),     layout.shape, Storage::float64,
+          {layout.block(box)}, produce,      axis_names(layout)};
 }
 
 /// 1 where an entry of Walls::solid is wanted; nothing if none is. Collective.
@@ -57,6 +58,15 @@ double wall_velocity(const Walls& walls, std::size_t node, int axis) {
 
 }  // namespace
 
+std::vector<std::string> axis_names(const Layout& layout) {
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < layout.axes.size(); ++i) {
+    names.push_back(layout.axes[i] == 'q' ? index_axis(layout.shape[i])
+                                          : std::string{layout.axes[i]});
+  }
+  return names;
+}
+
 Dataset population_dataset(const Decomposition& grid, StateView state, std::string_view axes,
                            std::vector<int> rows) {
   const Box& box = grid.local();
@@ -72,7 +82,7 @@ Dataset population_dataset(const Decomposition& grid, StateView state, std::stri
   const auto in_place = [=, rows = std::move(rows)](const Block& slab, std::span<double> buffer) {
     return state.read(rows[slab.start[0]], layout.nodes(box, slab).first, buffer);
   };
-  return {"f", layout.shape, Storage::float64, std::move(blocks), in_place};
+  return {"f", layout.shape, Storage::float64, std::move(blocks), in_place, axis_names(layout)};
 }
 
 Dataset single_population_dataset(const Decomposition& grid, const SingleState& state) {
@@ -140,7 +150,8 @@ std::vector<Dataset> coordinate_datasets(const Decomposition& grid, const Units&
                         line.shape,
                         Storage::float64,
                         {on_axis ? line.block(box) : Block{}},
-                        positions});
+                        positions,
+                        {line.axes}});
   }
   return datasets;
 }

@@ -15,6 +15,9 @@
 
 namespace enskog {
 
+/// The names of a layout's axes, for Dataset::axes. That of the components tells their number.
+std::vector<std::string> axis_names(const Layout& layout);
+
 /// A dataset whose values are value(component, node).
 template <class Value>
 Dataset dataset_by_node(std::string name, const Layout& layout, const Box& box, Storage storage,
@@ -25,7 +28,7 @@ Dataset dataset_by_node(std::string name, const Layout& layout, const Box& box, 
     });
     return buffer;
   };
-  return {std::move(name), layout.shape, storage, {layout.block(box)}, gather};
+  return {std::move(name), layout.shape, storage, {layout.block(box)}, gather, axis_names(layout)};
 }
 
 // A lattice's state as datasets. They refer to the lattice and the state, and copy neither.

@@ -5,6 +5,7 @@
 
 #include "geometry/faces.hpp"
 #include "io/file/on_root.hpp"
+#include "io/native/checksum.hpp"
 #include "io/native/datasets.hpp"
 #include "io/native/format.hpp"
 #include "io/native/stored_boundaries.hpp"
@@ -23,7 +24,8 @@ struct FileOfFields {
 
 FileOfFields file_of_fields(const std::filesystem::path& path, const std::string& content,
                             const Lattice& lattice, StateView state, const Units& units,
-                            std::int64_t step, BoundarySpec boundaries, const Field* error_map) {
+                            std::int64_t step, BoundarySpec boundaries,
+                            const Additions& additions) {
   const Decomposition& grid = lattice.decomposition();
   FileOfFields file{field_datasets(lattice, state, units),
                     attributes_of({lattice.model(), units, step}, content),
@@ -33,10 +35,9 @@ FileOfFields file_of_fields(const std::filesystem::path& path, const std::string
                      .size = grid.size(),
                      .dimension = grid.dimension()}};
   std::vector<Dataset>& datasets = file.datasets;
-  if (error_map != nullptr) {
-    datasets.push_back(scalar_dataset("error_estimate", grid, (*error_map)[0]));
-  }
-  for (const auto& more : {wall_datasets(lattice, units), coordinate_datasets(grid, units)}) {
+  file.attributes.insert(additions.attributes.begin(), additions.attributes.end());
+  for (const auto& more :
+       {additions.datasets, wall_datasets(lattice, units), coordinate_datasets(grid, units)}) {
     datasets.insert(datasets.end(), more.begin(), more.end());
   }
   for (const Dataset& dataset : datasets) {
@@ -67,10 +68,13 @@ void check_state_writable(MPI_Comm comm, const std::filesystem::path& path) {
 
 void write_state(const std::filesystem::path& path, const Lattice& lattice, StateView state,
                  const Units& units, std::int64_t step, const BoundarySpec& boundaries,
-                 const Field* error_map) {
+                 const Field* error_map, const Additions& additions) {
   const Decomposition& grid = lattice.decomposition();
-  FileOfFields file =
-      file_of_fields(path, "state", lattice, state, units, step, boundaries, error_map);
+  Additions all = additions;
+  if (error_map != nullptr) {
+    all.datasets.push_back(scalar_dataset("error_estimate", grid, (*error_map)[0]));
+  }
+  FileOfFields file = file_of_fields(path, "state", lattice, state, units, step, boundaries, all);
   std::vector<int> rows(state.components());
   std::iota(rows.begin(), rows.end(), 0);
   file.datasets.push_back(direction_table(grid.comm(), lattice.velocities(), grid.dimension()));
@@ -79,15 +83,18 @@ void write_state(const std::filesystem::path& path, const Lattice& lattice, Stat
     file.datasets.push_back(single_population_dataset(grid, *state.single()));
   }
   write_file(grid.comm(), path, file.datasets, file.attributes);
+  on_root(grid.comm(), [&] { link_for_viewers(path); });
   write_text(grid.comm(), xdmf_path(path), xdmf_of_result(file.frame));
 }
 
 Frame write_fields(const std::filesystem::path& path, const Lattice& lattice, StateView state,
                    const Units& units, std::int64_t step, const BoundarySpec& boundaries,
-                   const Field* error_map) {
-  const FileOfFields file =
-      file_of_fields(path, "fields", lattice, state, units, step, boundaries, error_map);
-  write_file(lattice.decomposition().comm(), path, file.datasets, file.attributes);
+                   const Additions& additions) {
+  MPI_Comm comm = lattice.decomposition().comm();
+  FileOfFields file =
+      file_of_fields(path, "fields", lattice, state, units, step, boundaries, additions);
+  file.frame.digest = digest_of_fields(write_file(comm, path, file.datasets, file.attributes));
+  on_root(comm, [&] { link_for_viewers(path); });
   return file.frame;
 }
 

@@ -6,10 +6,17 @@
 #include "enskog/lattice/lattice.hpp"
 #include "enskog/model/units.hpp"
 #include "geometry/boundary_spec.hpp"
+#include "io/native/writer.hpp"
 #include "io/native/xdmf.hpp"
 #include "lattice/state_view.hpp"
 
 namespace enskog {
+
+/// What a caller adds to a state or a file of fields.
+struct Additions {
+  std::vector<Dataset> datasets{};
+  Attributes attributes{};
+};
 
 // These are collective and need a few megabytes beside the state. A file appears whole or not at
 // all; a failure is an Error::Kind::io and leaves an earlier file of that name as it was.
@@ -21,7 +28,7 @@ namespace enskog {
 /// name.xdmf beside name.h5.
 void write_state(const std::filesystem::path& path, const Lattice& lattice, StateView state,
                  const Units& units, std::int64_t step, const BoundarySpec& boundaries = {},
-                 const Field* error_map = nullptr);
+                 const Field* error_map = nullptr, const Additions& additions = {});
 
 /// Throws now if write_state could not write there later, from every rank.
 void check_state_writable(MPI_Comm comm, const std::filesystem::path& path);
@@ -29,6 +36,6 @@ void check_state_writable(MPI_Comm comm, const std::filesystem::path& path);
 /// A state without its populations, and without the XDMF file. Returns what a viewer can show.
 Frame write_fields(const std::filesystem::path& path, const Lattice& lattice, StateView state,
                    const Units& units, std::int64_t step, const BoundarySpec& boundaries = {},
-                   const Field* error_map = nullptr);
+                   const Additions& additions = {});
 
 }  // namespace enskog

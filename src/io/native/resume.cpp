@@ -82,6 +82,24 @@ void read_surface_nodes(const std::filesystem::path& file, const Decomposition& 
   }
 }
 
+Header read_own_header(const std::filesystem::path& file, const Decomposition& grid) {
+  return OwnFile(file, grid).header();
+}
+
+std::optional<Field> read_own_field(const std::filesystem::path& file, const std::string& dataset,
+                                    const Decomposition& grid, int components) {
+  OwnFile own(file, grid);
+  if (!own.holds(dataset)) return std::nullopt;
+  Field field = allocate(grid, components);
+  own.read(dataset, layout_of(grid, "qzyx", components),
+           [&](int k, std::size_t node, double value) { field[k][node] = value; });
+  return field;
+}
+
+Precision stored_precision(const std::filesystem::path& file, const Decomposition& grid) {
+  return OwnFile(file, grid).holds("/f_single") ? Precision::float32 : Precision::float64;
+}
+
 std::optional<SingleState> read_single_state(const std::filesystem::path& file,
                                              const Decomposition& grid, const Model& model) {
   OwnFile own(file, grid);

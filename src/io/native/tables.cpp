@@ -15,7 +15,8 @@ Dataset table(MPI_Comm comm, std::string name, Shape shape, Storage storage, Num
   const auto part = [shape, all](const Block& slab, std::span<double>) {
     return std::span(*all).subspan(placement_in(shape, slab).first, slab.size());
   };
-  return {std::move(name), std::move(shape), storage, {block}, part};
+  return {std::move(name), shape, storage,
+          {block},         part,  {index_axis(shape[0]), index_axis(shape[1])}};
 }
 
 Dataset direction_table(MPI_Comm comm, std::span<const Index3> directions, int dimension) {

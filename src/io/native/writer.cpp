@@ -13,6 +13,7 @@
 #include "io/file/deadline.hpp"
 #include "io/file/on_root.hpp"
 #include "io/native/checksum.hpp"
+#include "io/native/dimension_scales.hpp"
 
 namespace enskog {
 namespace {
@@ -21,7 +22,7 @@ using hdf5::Handle;
 
 /// Far more than HDF5's own records in any of our files, with eight formulas of the greatest
 /// length.
-constexpr std::uint64_t metadata_bytes = 96U << 10U;
+constexpr std::uint64_t metadata_bytes = 128U << 10U;
 
 hid_t type_of(Storage storage) {
   switch (storage) {
@@ -149,8 +150,10 @@ class Writer {
       const Handle creation = guard_.own(H5Pcreate(H5P_DATASET_CREATE));
       guard_.check(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
       guard_.check(H5Pset_obj_track_times(creation, false));
+      const Handle link = guard_.own(H5Pcreate(H5P_LINK_CREATE));
+      guard_.check(H5Pset_create_intermediate_group(link, 1));
       id = guard_.own(H5Dcreate2(file_, dataset.name.c_str(), type_of(dataset.storage),
-                                 hdf5::dataspace(guard_, dataset.shape), H5P_DEFAULT, creation,
+                                 hdf5::dataspace(guard_, dataset.shape), link, creation,
                                  H5P_DEFAULT));
     });
     Checksum checksum(dataset.shape);
@@ -199,7 +202,11 @@ class Writer {
     }
   }
 
-  void commit(const Attributes& attributes) {
+  void commit(const std::vector<Dataset>& datasets, const Attributes& attributes) {
+    // Files without coordinates, such as those for other codes, get no scales.
+    if (std::ranges::count(datasets, "x", &Dataset::name) > 0) {
+      agree_in_time(comm_, [&] { attach_dimension_scales(guard_, file_, datasets); });
+    }
     agree(comm_, [&] {
       for (const auto& [key, value] : attributes) hdf5::write_attribute(guard_, file_, key, value);
     });
@@ -250,8 +257,8 @@ class Writer {
 
 }  // namespace
 
-void write_file(MPI_Comm comm, const std::filesystem::path& path,
-                const std::vector<Dataset>& datasets, Attributes attributes) {
+Attributes write_file(MPI_Comm comm, const std::filesystem::path& path,
+                      const std::vector<Dataset>& datasets, Attributes attributes) {
   std::optional<Deadline> deadline;  // outlives the writer, whose closing it guards
   Writer writer(comm, path, datasets);
   try {
@@ -261,11 +268,12 @@ void write_file(MPI_Comm comm, const std::filesystem::path& path,
     writer.verify(datasets, attributes);
     take_from_root(comm, attributes);
     seal(attributes);
-    writer.commit(attributes);
+    writer.commit(datasets, attributes);
   } catch (const Error& error) {
     deadline.emplace(error.what());
     throw;
   }
+  return attributes;
 }
 
 }  // namespace enskog

@@ -1,5 +1,7 @@
 #include "io/native/xdmf.hpp"
 
+#include <array>
+#include <bit>
 #include <pugixml.hpp>
 #include <sstream>
 
@@ -32,29 +34,86 @@ pugi::xml_node add_data_item(pugi::xml_node parent, const std::string& dataset,
                       {"Precision", bytes ? "1" : "8"}});
 }
 
-void add_dataset(pugi::xml_node parent, const Frame& frame, const std::string& dataset,
-                 const std::string& lengths) {
+/// The number of bytes of the UTF-8 character that starts a text, or 0 if XML cannot hold it.
+std::size_t character_length(std::string_view bytes) {
+  const auto byte = [&](std::size_t k) -> unsigned {
+    return k < bytes.size() ? static_cast<unsigned char>(bytes[k]) : 0U;
+  };
+  if (byte(0) < 0x80) return byte(0) < 0x20 ? 0 : 1;
+  const auto length = static_cast<unsigned>(std::countl_one(static_cast<std::uint8_t>(byte(0))));
+  if (length < 2 || length > 4) return 0;
+  unsigned code = byte(0) & (0x7fU >> length);
+  for (std::size_t k = 1; k < length; ++k) {
+    if ((byte(k) & 0xc0U) != 0x80) return 0;
+    code = (code << 6U) | (byte(k) & 0x3fU);
+  }
+  const bool is_shortest = code >= std::array{0x80U, 0x800U, 0x10000U}[length - 2];
+  const bool is_character =
+      code < 0xd800 || (code >= 0xe000 && code < 0xfffe) || (code >= 0x10000 && code < 0x110000);
+  return is_shortest && is_character ? length : 0;
+}
+
+std::string name_in_xml(std::string_view bytes) {
+  std::string name;
+  while (!bytes.empty()) {
+    const std::size_t length = character_length(bytes);
+    const unsigned byte = static_cast<unsigned char>(bytes[0]);
+    if (length > 0) {
+      name += bytes.substr(0, length);
+    } else if (byte < 0x80) {
+      name += text("^{}", static_cast<char>('@' + byte));
+    } else {
+      name += {static_cast<char>(0xc0U | (byte >> 6U)), static_cast<char>(byte & 0xbfU)};
+    }
+    bytes.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return name;
+}
+
+pugi::xml_node add_dataset(pugi::xml_node parent, const Frame& frame, const std::string& dataset,
+                           const std::string& lengths) {
   pugi::xml_node item = add_data_item(parent, dataset, lengths);
   item.append_attribute("Format") = "HDF";
   // Readers trim leading spaces, and take the text before a spare colon for a driver's name.
   const bool has_colon = frame.file.find(':') != std::string::npos;
-  item.text() = text("{}./{}:/{}", has_colon ? "FILE:" : "", frame.file, dataset).c_str();
+  item.text() =
+      text("{}./{}:/{}", has_colon ? "FILE:" : "", name_in_xml(frame.file), dataset).c_str();
+  return item;
+}
+
+/// 0 if a dataset is no field for viewers.
+int components_shown(std::string_view dataset) {
+  if (dataset.starts_with("average/")) dataset.remove_prefix(dataset.find('/') + 1);
+  if (dataset == "stress" || dataset == "reynolds_stress") return 6;
+  if (dataset == "velocity" || dataset == "vorticity" || dataset == "wall_shear_stress") return 3;
+  const bool is_scalar = dataset == "density" || dataset == "pressure" || dataset == "solid" ||
+                         dataset == "error_estimate";
+  return is_scalar ? 1 : 0;
 }
 
 void add_field(pugi::xml_node grid, const Frame& frame, const std::string& field) {
-  const bool vector = field == "velocity";
-  const std::string components = vector ? " 3" : "";
-  pugi::xml_node parent = add_element(
-      grid, "Attribute",
-      {{"Name", field}, {"AttributeType", vector ? "Vector" : "Scalar"}, {"Center", "Node"}});
-  if (frame.dimension < 3) {
-    // To read a piece or with a stride, VTK selects along three axes, which fails on a dataset of
-    // fewer. The identity function has it read the dataset whole and select in memory.
-    parent = add_data_item(parent, field, lengths_of(frame.size, 3) + components);
-    parent.append_attribute("ItemType") = "Function";
-    parent.append_attribute("Function") = "$0";
-  }
-  add_dataset(parent, frame, field, lengths_of(frame.size, frame.dimension) + components);
+  const int count = components_shown(field);
+  const std::string components = count > 1 ? text(" {}", count) : "";
+  // Readers reorder the components of a Tensor6, each in its own way.
+  const char* const kind = count == 6 ? "Matrix" : "Vector";
+  const pugi::xml_node attribute = add_element(grid, "Attribute",
+                                               {{"Name", replaced(field, "/", "_")},
+                                                {"AttributeType", count > 1 ? kind : "Scalar"},
+                                                {"Center", "Node"}});
+  pugi::xml_node item =
+      add_dataset(attribute, frame, field, lengths_of(frame.size, 3) + components);
+  if (frame.dimension == 3) return;
+  // To read a piece or with a stride, the reader of XDMF 2 selects along three axes, which fails on
+  // a dataset of fewer. A slab of everything has it read the dataset whole and select in memory.
+  // The reader of XDMF 3 finds no array in a slab, but it passes over the older key Type.
+  item.append_attribute("Type") = "HyperSlab";
+  const std::string lengths = lengths_of(frame.size, frame.dimension) + components;
+  const int rank = frame.dimension + (count > 1 ? 1 : 0);
+  std::string slab;
+  for (int k = 0; k < 2 * rank; ++k) slab += k < rank ? "0 " : "1 ";
+  add_element(item, "DataItem", {{"Dimensions", text("3 {}", rank)}, {"Format", "XML"}}).text() =
+      (slab + lengths).c_str();
+  add_dataset(item, frame, field, lengths);
 }
 
 /// A rectilinear mesh of three axes whatever the dimension: viewers disagree on all the others.
@@ -71,45 +130,47 @@ void add_grid(pugi::xml_node parent, const Frame& frame) {
   for (const std::string& field : frame.fields) add_field(grid, frame, field);
 }
 
-pugi::xml_node add_domain(pugi::xml_document& document) {
-  pugi::xml_node declaration = document.append_child(pugi::node_declaration);
-  declaration.append_attribute("version") = "1.0";
-  declaration.append_attribute("encoding") = "UTF-8";
-  return add_element(document, "Xdmf", {{"Version", "2.0"}}).append_child("Domain");
-}
+constexpr std::string_view xdmf_opening =
+    "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n  <Domain>\n";
+constexpr std::string_view xdmf_closing = "  </Domain>\n</Xdmf>\n";
 
-std::string xml_text(const pugi::xml_document& document) {
+std::string grid_text(const Frame& frame, unsigned depth) {
+  pugi::xml_document document;
+  add_grid(document, frame);
   std::ostringstream stream;
-  document.save(stream, "  ");
+  document.first_child().print(stream, "  ", pugi::format_default, pugi::encoding_utf8, depth);
   return stream.str();
 }
 
 }  // namespace
 
-bool is_shown(std::string_view dataset) {
-  return dataset == "density" || dataset == "pressure" || dataset == "velocity" ||
-         dataset == "solid" || dataset == "error_estimate";
-}
+bool is_shown(std::string_view dataset) { return components_shown(dataset) > 0; }
 
 std::string xdmf_of_result(const Frame& frame) {
-  pugi::xml_document document;
-  add_grid(add_domain(document), frame);
-  return xml_text(document);
+  return text("{}{}{}", xdmf_opening, grid_text(frame, 2), xdmf_closing);
 }
 
-std::string xdmf_of_series(const std::vector<Frame>& frames) {
-  pugi::xml_document document;
-  const pugi::xml_node series =
-      add_element(add_domain(document), "Grid",
-                  {{"Name", "series"}, {"GridType", "Collection"}, {"CollectionType", "Temporal"}});
-  for (const Frame& frame : frames) add_grid(series, frame);
-  return xml_text(document);
+std::string series_opening() {
+  return text("{}    <Grid Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
+              xdmf_opening);
+}
+
+std::string series_entry(const Frame& frame) { return grid_text(frame, 3); }
+
+std::string series_closing() { return text("    </Grid>\n{}", xdmf_closing); }
+
+void link_for_viewers(const std::filesystem::path& file) {
+  const std::string name = name_in_xml(file.filename().string());
+  if (name == file.filename()) return;
+  std::error_code ignored;
+  std::filesystem::create_symlink(file.filename(), file.parent_path() / name, ignored);
 }
 
 std::vector<Frame> listed_frames(const std::filesystem::path& series) {
   std::vector<Frame> frames;
   pugi::xml_document document;
-  if (!document.load_file(series.c_str())) return frames;
+  // Of a list that a kill has cut short, this keeps the entries before the cut.
+  document.load_file(series.c_str());
   for (const pugi::xml_node grid : document.first_element_by_path("Xdmf/Domain/Grid").children()) {
     Frame frame{.time = grid.child("Time").attribute("Value").as_double()};
     std::istringstream numbers(text("{} {}", grid.attribute("Name").value(),

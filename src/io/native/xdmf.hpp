@@ -18,16 +18,24 @@ struct Frame {
   Index3 size{1, 1, 1};
   int dimension = 3;
   std::vector<std::string> fields{};  ///< the names of datasets
+  std::uint64_t digest = 0;           ///< of the fields, once they are written
 };
 
 /// Whether a dataset of this name is a field for viewers.
 bool is_shown(std::string_view dataset);
 
 std::string xdmf_of_result(const Frame& frame);
-std::string xdmf_of_series(const std::vector<Frame>& frames);
 
-/// The step, time, size and fields of each frame in a file from xdmf_of_series(); none if it cannot
-/// be read.
+/// A series is its opening, an entry for each frame, and its closing.
+std::string series_opening();
+std::string series_entry(const Frame& frame);
+std::string series_closing();
+
+/// XML cannot hold a name that is not UTF-8, so the XDMF file has it as Latin-1 would read. This
+/// makes a link under that name, where the file system allows one.
+void link_for_viewers(const std::filesystem::path& file);
+
+/// The step, time, size and fields of each frame of a series; none if it cannot be read.
 std::vector<Frame> listed_frames(const std::filesystem::path& series);
 
 /// A result's path less its extension, if that is one of HDF5's. Other dots belong to the name.

@@ -7,4 +7,5 @@ enskog_layer(
           link_finder.cpp
           link_rules.cpp
           links.cpp
-          probes.cpp)
+          probes.cpp
+          stress.cpp)

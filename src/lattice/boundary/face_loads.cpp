@@ -3,12 +3,31 @@
 #include <algorithm>
 
 #include "base/indexing.hpp"
-#include "geometry/formula.hpp"
+#include "geometry/held_values.hpp"
 #include "lattice/boundary/exact_sums.hpp"
 #include "lattice/boundary/forces.hpp"
 #include "parallel/collective.hpp"
 
 namespace enskog {
+
+std::array<std::optional<double>, 6> outlet_densities(const Lattice& lattice) {
+  const Decomposition& grid = lattice.decomposition();
+  const auto& given = lattice.boundaries().outlet_density;
+  std::array<std::optional<double>, 6> densities{};
+  for (int face = 0; face < 6; ++face) {
+    if (lattice.faces()[face] != Face::outlet) continue;
+    std::array<double, 2> sums{};
+    agree(grid.comm(), [&] {
+      for_each_face_node(grid, lattice.walls(), face, [&](std::size_t, const Vector3& point) {
+        sums[0] += given ? given(point, static_cast<double>(lattice.time())) - 1.0 : 0.0;
+        sums[1] += 1.0;
+      });
+    });
+    sum(grid.comm(), sums);
+    if (sums[1] > 0.0) densities[face] = 1.0 + (sums[0] / sums[1]);
+  }
+  return densities;
+}
 
 FaceLoads::FaceLoads(const Lattice& lattice) : lattice_(&lattice) {
   if (lattice.field_count() == 1 || lattice.faces() == Faces{}) return;

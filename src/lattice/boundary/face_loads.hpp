@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "lattice/boundary/link_finder.hpp"
@@ -20,6 +21,9 @@ struct FaceLoad {
   /// through an outlet. It is this rank's alone.
   Peak reversed{};
 };
+
+/// The mean density that each outlet with fluid at it prescribes now. Collective.
+std::array<std::optional<double>, 6> outlet_densities(const Lattice& lattice);
 
 /// Measures the faces from the populations that cross them, so that the flows of a steady state
 /// balance to rounding. As for Forces, the results follow from the state alone.

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "simulation/run/results.hpp"
-
 namespace enskog {
 namespace {
 
@@ -21,31 +19,52 @@ std::optional<Stop> HistoryRecorder::observe(const Simulation& simulation) {
   if (!std::isfinite(results.mass + results.kinetic_energy)) stability_->require_sound();
   if (!file_) {
     file_.emplace(simulation.lattice().decomposition().comm(), path_,
-                  history_row(simulation.time(), results), step);
+                  meter_->history_row(simulation.time(), results), step, state_->record.history);
+    if (file_->has_replaced_another()) {
+      journal_->note("{} held the rows of another run, and starts anew", path_.string());
+    }
   }
   if (is_due) record(simulation, results);
   return std::nullopt;
 }
 
 void HistoryRecorder::record(const Simulation& simulation, const Results& results) {
-  if (file_) file_->append(simulation.step(), history_row(simulation.time(), results));
+  if (file_) file_->append(simulation.step(), meter_->history_row(simulation.time(), results));
 }
 
 SeriesRecorder::SeriesRecorder(const std::filesystem::path& result, std::int64_t period,
-                               std::int64_t first, const RunState& state, StabilityCheck& stability)
+                               std::int64_t first, RunState& state, FurtherArrays arrays,
+                               StabilityCheck& stability, const Journal& journal)
     : Observer(period),
       period_(period),
       first_(first),
       state_(&state),
+      arrays_(arrays),
       stability_(&stability),
-      series_(result, *state.lattice, state.units, state.step(), state.boundaries) {}
+      series_(result, *state.lattice, state.units, state.step(), state.record.series,
+              state.boundaries) {
+  if (series_.has_replaced_another()) {
+    journal.note("{} listed the frames of another run, and starts anew", list_path().string());
+  }
+}
 
 std::optional<Stop> SeriesRecorder::observe(const Simulation& simulation) {
   const std::int64_t step = simulation.step();
   if (step == first_ || is_multiple(step, period_)) {
     stability_->require_sound();
-    series_.append(state_->view(), step);
+    Additions additions = arrays_.of(*state_);
+    additions.attributes = state_->record.attributes(state_->grid().comm(), false);
+    series_.append(state_->view(), step, additions);
   }
+  return std::nullopt;
+}
+
+std::optional<Stop> AverageRecorder::observe(const Simulation& simulation) {
+  const std::int64_t step = simulation.step();
+  if (step < next_step(step)) return std::nullopt;
+  Averages& averages = state_->averages ? *state_->averages
+                                        : state_->averages.emplace(*state_->lattice, first_, step);
+  averages.add(state_->view(), meter_->measure_loads());
   return std::nullopt;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// The observers that write a run's files. Each keeps references to its arguments.
+// The observers that record a run. Each keeps references to its arguments.
 
 #include <cstdint>
 #include <filesystem>
@@ -9,6 +9,8 @@
 #include "enskog/simulation/simulation.hpp"
 #include "io/native/history.hpp"
 #include "io/native/time_series.hpp"
+#include "simulation/run/further_arrays.hpp"
+#include "simulation/run/results.hpp"
 #include "simulation/run/stability.hpp"
 
 namespace enskog {
@@ -17,12 +19,16 @@ namespace enskog {
 class HistoryRecorder final : public Observer {
  public:
   HistoryRecorder(std::filesystem::path path, std::int64_t period, std::int64_t first,
-                  StabilityCheck& stability)
+                  RunState& state, const ResultMeter& meter, StabilityCheck& stability,
+                  const Journal& journal)
       : Observer(period),
         path_(std::move(path)),
         period_(period),
         first_(first),
-        stability_(&stability) {}
+        state_(&state),
+        meter_(&meter),
+        stability_(&stability),
+        journal_(&journal) {}
 
   std::optional<Stop> observe(const Simulation& simulation) override;
   /// Writes the row of this step, whether it is due or not. Collective.
@@ -32,7 +38,10 @@ class HistoryRecorder final : public Observer {
   std::filesystem::path path_;
   std::int64_t period_;
   std::int64_t first_;
+  RunState* state_;
+  const ResultMeter* meter_;
   StabilityCheck* stability_;
+  const Journal* journal_;
   std::optional<History> file_;
 };
 
@@ -41,7 +50,8 @@ class SeriesRecorder final : public Observer {
  public:
   /// Collective.
   SeriesRecorder(const std::filesystem::path& result, std::int64_t period, std::int64_t first,
-                 const RunState& state, StabilityCheck& stability);
+                 RunState& state, FurtherArrays arrays, StabilityCheck& stability,
+                 const Journal& journal);
 
   std::optional<Stop> observe(const Simulation& simulation) override;
   [[nodiscard]] std::filesystem::path list_path() const { return series_.list_path(); }
@@ -50,8 +60,26 @@ class SeriesRecorder final : public Observer {
   std::int64_t period_;
   std::int64_t first_;
   const RunState* state_;
+  FurtherArrays arrays_;
   StabilityCheck* stability_;
   TimeSeries series_;
+};
+
+/// Adds a sample to the state's averages whenever one is due, from step `first` on.
+class AverageRecorder final : public Observer {
+ public:
+  AverageRecorder(std::int64_t first, RunState& state, const ResultMeter& meter)
+      : first_(first), state_(&state), meter_(&meter) {}
+
+  std::optional<Stop> observe(const Simulation& simulation) override;
+  [[nodiscard]] std::int64_t next_step(std::int64_t /*step*/) const override {
+    return state_->averages ? state_->averages->next_step() : first_;
+  }
+
+ private:
+  std::int64_t first_;
+  RunState* state_;
+  const ResultMeter* meter_;
 };
 
 /// Writes the checkpoint at each multiple of `period`, unless that is 0.

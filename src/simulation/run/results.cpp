@@ -3,9 +3,11 @@
 #include <cmath>
 
 #include "base/errors.hpp"
+#include "geometry/faces.hpp"
 #include "geometry/formula.hpp"
 #include "lattice/observe.hpp"
 #include "model/properties.hpp"
+#include "simulation/run/permeability.hpp"
 #include "simulation/settings/case_checks.hpp"
 
 namespace enskog {
@@ -19,9 +21,10 @@ std::vector<double> in_units(const Vector3& vector, int first, int end, double u
 }
 
 /// "(0.15, 0.2)"
-std::string vector_text(const std::vector<double>& vector) {
+std::string vector_text(const std::vector<double>& vector, int digits = 6) {
   std::string list;
-  for (const double value : vector) list += text("{}{}", list.empty() ? "" : ", ", value);
+  for (const double value : vector)
+    list += fmt::format("{}{:.{}g}", list.empty() ? "" : ", ", value, digits);
   return vector.size() == 1 ? list : text("({})", list);
 }
 
@@ -38,25 +41,45 @@ Forces::Region force_region(const RunState& state, const std::string& source) {
   return [formula](const Vector3& point) { return formula->at(point) != 0.0; };
 }
 
-/// Darcy's law: k = nu <u>.g / |g|^2, with the mean over solid nodes too.
-double permeability(const Model& model, const Vector3& mean_velocity) {
-  double along = 0.0;
-  double squared = 0.0;
-  for (int axis = 0; axis < 3; ++axis) {
-    along += mean_velocity[axis] * model.acceleration[axis];
-    squared += model.acceleration[axis] * model.acceleration[axis];
+void report_loads(const Results& results, const std::string& prefix, Journal& journal) {
+  const auto report = [&](const std::string& label, const std::string& key,
+                          const std::vector<double>& vector) {
+    if (vector.empty()) return;
+    journal.note("{}{}: {}", replaced(prefix, "/", " "), label, vector_text(vector));
+    journal.set(prefix + key, vector);
+  };
+  report("mean velocity", "mean_velocity", results.mean_velocity);
+  report("force", "force", results.force);
+  report("force coefficient", "force_coefficient", results.force_coefficient);
+  report("torque", "torque", results.torque);
+  for (const auto& [face, force] : results.face_force)
+    report("force on " + face, "face_force/" + face, force);
+  std::string rates;
+  for (const auto& [face, rate] : results.flow_rate) {
+    rates += text("{}{} through {}", rates.empty() ? "" : ", ", rate, face);
+    journal.set(text("{}flow_rate/{}", prefix, face), rate);
   }
-  return transport_coefficient(model) * along / squared;
+  if (!rates.empty()) journal.note("{}flow rate out: {}", replaced(prefix, "/", " "), rates);
 }
 
 }  // namespace
 
-ResultMeter::ResultMeter(const RunState& state, const Case& description)
-    : forces_(*state.lattice, force_region(state, description.force_where)) {
+ResultMeter::ResultMeter(const RunState& state, const Case& description, Journal& journal)
+    : state_(&state),
+      forces_(*state.lattice, force_region(state, journal.use(description.force_where))),
+      faces_(*state.lattice) {
   if (!description.force_where.empty() && !forces_.any()) {
     throw input_error("`force_where` is zero at every solid wall, so there is no force to measure");
   }
-  for (const std::vector<double>& entries : description.probe) {
+  const std::optional<double> area =
+      state.grid().dimension() == 2 && !description.area ? description.length : description.area;
+  if (forces_.any() && description.speed && area) {
+    reference_force_ = 0.5 * state.units.density * std::pow(*description.speed, 2) * *area;
+  } else if (description.speed && description.area) {
+    journal.warn("`area` has no effect: it is for the force coefficient, and there is no body");
+  }
+  lacks_area_ = forces_.any() && description.speed && !area;
+  for (const std::vector<double>& entries : journal.use(description.probe)) {
     positions_.push_back(as_vector("probe", entries, state.grid().dimension()));
     try {
       probes_.emplace_back(*state.lattice, in_nodes(positions_.back(), state.units));
@@ -66,7 +89,46 @@ ResultMeter::ResultMeter(const RunState& state, const Case& description)
   }
 }
 
-Results ResultMeter::measure(const RunState& state) const {
+Loads ResultMeter::measure_loads() const {
+  const Load body =
+      forces_.any() ? forces_.measure(state_->view(), in_nodes({}, state_->units)) : Load{};
+  return {body.force, body.torque, faces_.measure(state_->view())};
+}
+
+Results ResultMeter::results_of(const Loads& loads) const {
+  const Units& units = state_->units;
+  const int d = state_->grid().dimension();
+  const double volume = std::pow(units.dx, d);
+  const double unit = units.density * volume * units.acceleration();
+  Results results;
+  if (forces_.any()) {
+    results.force = in_units(loads.force, 0, d, unit);
+    if (d > 1) results.torque = in_units(loads.torque, d == 2 ? 2 : 0, 3, unit * units.dx);
+    if (reference_force_)
+      results.force_coefficient = in_units(loads.force, 0, d, unit / *reference_force_);
+  }
+  for (int face = 0; face < 6 && state_->lattice->field_count() > 1; ++face) {
+    const Face kind = state_->lattice->faces()[face];
+    if (kind == Face::wall) {
+      results.face_force.emplace_back(face_names[face],
+                                      in_units(loads.faces[face].force, 0, d, unit));
+    } else if (kind == Face::inlet || kind == Face::outlet) {
+      results.flow_rate.emplace_back(face_names[face],
+                                     loads.faces[face].outflow * volume / units.dt);
+    }
+  }
+  return results;
+}
+
+std::string ResultMeter::measure_force_text() const {
+  if (!forces_.any()) return "";
+  const Results results = results_of({.force = forces_.measure(state_->view(), {}).force});
+  return reference_force_ ? "force coefficient " + vector_text(results.force_coefficient, 4)
+                          : "force " + vector_text(results.force, 4);
+}
+
+Results ResultMeter::measure() const {
+  const RunState& state = *state_;
   const Model& model = state.lattice->model();
   const Units& units = state.units;
   const int d = state.grid().dimension();
@@ -74,20 +136,13 @@ Results ResultMeter::measure(const RunState& state) const {
   const Integrals integrals = integrate(*state.lattice, state.view());
   const double volume = std::pow(units.dx, d);
 
-  Results results;
+  Results results = results_of(measure_loads());
   results.mass = integrals.mass * volume * units.density;
   results.kinetic_energy = integrals.kinetic_energy * units.pressure();
   results.enstrophy = integrals.enstrophy * units.density / (units.dt * units.dt);
   results.mean_velocity = in_units(integrals.mean_velocity, 0, axes, units.velocity());
-  if (is_forced(model)) {
-    results.permeability = permeability(model, integrals.mean_velocity) * units.dx * units.dx;
-  }
-  if (forces_.any()) {
-    const Load load = forces_.measure(state.view(), in_nodes({}, units));
-    const double unit = units.density * volume * units.acceleration();
-    results.force = in_units(load.force, 0, d, unit);
-    if (d > 1) results.torque = in_units(load.torque, d == 2 ? 2 : 0, 3, unit * units.dx);
-  }
+  if (const auto darcy = permeability(*state.lattice, integrals))
+    results.permeability = *darcy * units.dx * units.dx;
   for (std::size_t i = 0; i < probes_.size(); ++i) {
     const ProbeReading reading = probes_[i].read(state.view());
     results.probes.push_back({in_units(positions_[i], 0, d, 1.0),
@@ -99,15 +154,9 @@ Results ResultMeter::measure(const RunState& state) const {
   return results;
 }
 
-void report_results(const Results& results, Journal& journal) {
-  const auto report = [&](const char* label, const std::vector<double>& vector) {
-    if (vector.empty()) return;
-    journal.note("{}: {}", label, vector_text(vector));
-    journal.set(replaced(label, " ", "_"), vector);
-  };
-  report("mean velocity", results.mean_velocity);
-  report("force", results.force);
-  report("torque", results.torque);
+void ResultMeter::report(const Results& results, Journal& journal) const {
+  report_loads(results, "", journal);
+  if (lacks_area_) journal.note("force coefficient: none, without `area`");
   if (results.permeability) {
     journal.note("permeability: {}", *results.permeability);
     journal.set("permeability", *results.permeability);
@@ -122,9 +171,22 @@ void report_results(const Results& results, Journal& journal) {
     journal.set(text("probes/{}/{}", i, scalar), probe.pressure);
     if (flows) journal.set(text("probes/{}/velocity", i), probe.velocity);
   }
+  if (!state_->averages) return;
+  const Averages& averages = *state_->averages;
+  const double from = static_cast<double>(averages.first_step()) * state_->units.dt;
+  journal.note("average: of {} samples, from the time {}", averages.count(), from);
+  journal.set("average/from", from);
+  journal.set("average/samples", averages.count());
+  Results mean = results_of(averages.mean_loads());
+  mean.torque.clear();
+  report_loads(mean, "average/", journal);
+  if (!forces_.any()) return;
+  const std::vector<double> deviation = results_of({.force = averages.force_deviation()}).force;
+  journal.note("r.m.s. of the force about its average: {}", vector_text(deviation));
+  journal.set("average/force_rms", deviation);
 }
 
-History::Row history_row(double time, const Results& results) {
+History::Row ResultMeter::history_row(double time, const Results& results) const {
   History::Row row{{"time", time},
                    {"mass", results.mass},
                    {"kinetic_energy", results.kinetic_energy},
@@ -138,13 +200,20 @@ History::Row history_row(double time, const Results& results) {
   add("force", results.force);
   add("torque", results.torque, results.torque.size() == 1 ? "z" : "xyz");
   add("mean_velocity", results.mean_velocity);
-  if (results.permeability) row.emplace_back("permeability", *results.permeability);
+  const Lattice& lattice = *state_->lattice;
+  const std::pair<std::string, double> darcy{"permeability", results.permeability.value_or(NAN)};
+  if (is_forced(lattice.model())) row.push_back(darcy);
   for (std::size_t i = 0; i < results.probes.size(); ++i) {
     const Results::Probe& probe = results.probes[i];
     row.emplace_back(text("probe_{}_{}", i, probe.velocity.empty() ? "density" : "pressure"),
                      probe.pressure);
     add(text("probe_{}_velocity", i), probe.velocity);
   }
+  // Programs may count the columns above, so further ones go here.
+  add("force_coefficient", results.force_coefficient);
+  if (!is_forced(lattice.model()) && lattice.field_count() > 1 &&
+      axis_between_outlets(lattice.faces()))
+    row.push_back(darcy);
   return row;
 }
 

@@ -1,9 +1,11 @@
 #include "simulation/run/run_case.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "io/file/on_root.hpp"
 #include "io/native/output.hpp"
+#include "io/native/picture.hpp"
 #include "lattice/engine.hpp"
 #include "parallel/collective.hpp"
 #include "simulation/run/recorders.hpp"
@@ -12,6 +14,7 @@
 #include "simulation/run/time_loop.hpp"
 #include "simulation/run/wall_clock.hpp"
 #include "simulation/settings/case_checks.hpp"
+#include "simulation/settings/unused_settings.hpp"
 #include "simulation/setup/checkpoint.hpp"
 
 namespace enskog {
@@ -32,17 +35,64 @@ void report_steadiness(const SteadyState& steady, Journal& journal) {
   journal.set("steady", steady.is_steady());
   const std::optional<double> change = steady.change();
   if (steady.is_steady()) {
-    journal.note("steady: the flow changed by {:.2g} in the last {} steps", change.value_or(0.0),
-                 SteadyState::interval);
+    journal.note("steady: the flow changes by {:.2g} in {} steps", change.value_or(0.0),
+                 SteadyState::span);
   } else {
-    journal.warn(
-        "the flow is not steady at the last step{}: give more `steps`",
-        change ? text(", and last changed by {:.2g} in {} steps", *change, SteadyState::interval)
-               : text(", which takes at least {} steps to tell", SteadyState::interval));
+    journal.warn("the flow is not steady at the last step{}: give more `steps`",
+                 change
+                     ? text(", and last changed by {:.2g} in {} steps", *change, SteadyState::span)
+                     : ", or has not run for long enough to tell");
   }
 }
 
+bool takes_checkpoints(const Case& description) {
+  return !description.checkpoint.empty() || description.checkpoint_every ||
+         description.max_wall_time;
+}
+
+std::string progress_figures(const ResultMeter& meter, const SteadyState* steady) {
+  if (steady == nullptr || !steady->change()) return meter.measure_force_text();
+  return text("change {:.2g}", steady->change().value_or(0.0));
+}
+
+/// Warns if the averages do not cover what `average_from` asks for.
+void examine_averages(const Case& description, std::int64_t wanted, const RunState& state,
+                      Journal& journal) {
+  const auto time = [&](std::int64_t step) { return static_cast<double>(step) * state.units.dt; };
+  if (!state.averages) {
+    journal.warn(
+        "nothing is averaged: `average_from` is {}, and the run has ended at the time {}. Give an "
+        "earlier time, or a longer run",
+        description.average_from.value_or(0.0), time(state.step()));
+  } else if (state.averages->first_step() > wanted) {
+    journal.warn(
+        "the averages begin at the time {0}, as the state that the run went on from has none since "
+        "{1}: give `average_from` {0}",
+        time(state.averages->first_step()), description.average_from.value_or(0.0));
+  }
+}
+
+void draw_picture(const std::string& path, const RunState& state, Journal& journal) {
+  const auto [least, most] = write_picture(path, *state.lattice, state.view());
+  const bool flows = state.lattice->field_count() > 1;
+  const double unit = flows ? state.units.velocity() : state.units.density;
+  journal.note("wrote {}: the {} from {:.4g} (violet) to {:.4g} (yellow)", path,
+               flows ? "speed" : "density", least * unit, most * unit);
+  journal.set("picture", path);
+}
+
 }  // namespace
+
+std::vector<std::filesystem::path> run_outputs(const Case& description) {
+  return {description.output, description.history,
+          takes_checkpoints(description) ? checkpoint_path(description) : ""};
+}
+
+std::optional<std::int64_t> first_averaged_step(const Case& description, const Units& units) {
+  if (!description.average_from) return std::nullopt;
+  const double steps = std::min(*description.average_from / units.dt, 1e18);
+  return std::llround(std::ceil(steps * (1.0 - 1e-12)));
+}
 
 void check_run_outputs(MPI_Comm comm, const Case& description, Journal& journal) {
   if (description.output_every.value_or(0) > 0) {
@@ -51,10 +101,8 @@ void check_run_outputs(MPI_Comm comm, const Case& description, Journal& journal)
   if (description.history_every) require(description, "history", "`history_every` needs a file");
   if (!description.output.empty()) check_state_writable(comm, description.output);
   if (!description.history.empty()) check_writable(comm, description.history);
-  if (!description.checkpoint.empty() || description.checkpoint_every ||
-      description.max_wall_time) {
-    check_state_writable(comm, checkpoint_path(description));
-  }
+  if (!description.picture.empty()) check_picture_writable(comm, description.picture);
+  if (takes_checkpoints(description)) check_state_writable(comm, checkpoint_path(description));
   const auto is_input = [&](const std::filesystem::path& path) {
     std::error_code absent;
     return std::filesystem::equivalent(description.input, path, absent);
@@ -67,47 +115,68 @@ void check_run_outputs(MPI_Comm comm, const Case& description, Journal& journal)
   }
 }
 
-bool run_case(const Case& description, StepRange range, RunState& state, RunContext& context,
-              const Simulation& simulation, Journal& journal) {
+bool run_case(const Case& description, StepRange range, RunState& state, Instruments& instruments,
+              RunContext& context, const Simulation& simulation, Journal& journal) {
   const std::int64_t first_step = state.step();
-  StabilityCheck stability(state, journal);
+  const ResultMeter& meter = instruments.meter;
+  StabilityCheck stability(state, instruments.physics);
   std::vector<Observer*> observers{&stability};
 
   std::optional<SeriesRecorder> series;
-  if (const std::int64_t period = description.output_every.value_or(0); period > 0) {
-    observers.push_back(&series.emplace(description.output, period, range.first, state, stability));
+  if (const std::int64_t period = journal.use(description.output_every).value_or(0); period > 0) {
+    observers.push_back(&series.emplace(description.output, period, range.first, state,
+                                        FurtherArrays(description.write, state.lattice->model()),
+                                        stability, journal));
   }
   std::optional<HistoryRecorder> history;
-  if (!description.history.empty()) {
+  if (!journal.use(description.history).empty()) {
     constexpr std::int64_t usual_rows = 100;
-    const std::int64_t period = description.history_every.value_or(
-        std::max<std::int64_t>((range.last - range.first) / usual_rows, 1));
-    observers.push_back(&history.emplace(description.history, period, range.first, stability));
+    const std::int64_t period =
+        journal.use(description.history_every)
+            .value_or(std::max<std::int64_t>((range.last - range.first) / usual_rows, 1));
+    observers.push_back(&history.emplace(description.history, period, range.first, state, meter,
+                                         stability, journal));
   }
   std::optional<SteadyState> steady;
-  if (description.until_steady) {
-    observers.push_back(&steady.emplace(state, *description.until_steady, range.first));
+  if (const auto tolerance = journal.use(description.until_steady)) {
+    observers.push_back(&steady.emplace(state, *tolerance));
+  }
+  std::optional<AverageRecorder> averager;
+  const std::int64_t averaged = first_averaged_step(description, state.units).value_or(-1);
+  if (averaged >= 0 && state.lattice->field_count() > 1) {
+    journal.use(description.average_from);
+    observers.push_back(&averager.emplace(averaged, state, meter));
   }
   for (const auto& observer : context.observers) observers.push_back(observer.get());
   // A resumed run keeps what was recorded up to its checkpoint, so the checkpoint comes after that.
   CheckpointRecorder checkpoint(checkpoint_path(description),
-                                description.checkpoint_every.value_or(0), context.checkpoint_step,
-                                state, stability);
-  WallClock clock(context.clock, description.max_wall_time, range.last,
+                                journal.use(description.checkpoint_every).value_or(0),
+                                context.checkpoint_step, state, stability);
+  WallClock clock(context.clock, journal.use(description.max_wall_time), range.last,
                   state.lattice->engine().blocking.steps);
-  Progress progress(journal, first_step, range.last);
+  Progress progress(journal, first_step, range.last,
+                    [&] { return progress_figures(meter, steady ? &*steady : nullptr); });
   observers.insert(observers.end(), {&checkpoint, &clock, &progress});
+  // These have had their effect, or will at the end.
+  for (const void* member : std::initializer_list<const void*>{
+           &description.steps, &description.checkpoint, &description.resume, &description.precision,
+           &description.picture}) {
+    journal.record_use(member);
+  }
+  if (!description.output.empty() || !range.is_whole) journal.use(description.write);
+  name_unused(description, {Topic::running}, journal);
 
   const LoopOutcome outcome = time_loop(state, range.last, observers, simulation);
   stability.require_sound();
   report_speed(state, state.step() - first_step, outcome.step_seconds, journal);
   const Results results = simulation.results();
-  report_results(results, journal);
+  meter.report(results, journal);
   const bool finished = !outcome.stop || outcome.stop->finished;
   journal.set("finished", finished);
 
   if (finished) {
     if (steady) report_steadiness(*steady, journal);
+    if (averager && range.is_whole) examine_averages(description, averaged, state, journal);
     if (history) history->record(simulation, results);
     if (!description.output.empty()) simulation.save(description.output);
     if (series) journal.note("wrote {}", series->list_path().string());
@@ -121,6 +190,7 @@ bool run_case(const Case& description, StepRange range, RunState& state, RunCont
         outcome.stop->reason, state.step(), range.last, checkpoint.path().string());
     journal.set("checkpoint", checkpoint.path().string());
   }
+  if (!description.picture.empty()) draw_picture(description.picture, state, journal);
   context.checkpoint_step = checkpoint.saved_step();
   return finished;
 }

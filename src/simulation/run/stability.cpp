@@ -3,7 +3,6 @@
 #include "base/errors.hpp"
 #include "lattice/observe.hpp"
 #include "model/properties.hpp"
-#include "simulation/setup/field_warnings.hpp"
 
 namespace enskog {
 namespace {
@@ -23,15 +22,15 @@ void StabilityCheck::require_sound() {
   const Health health = check_health(*state_->lattice, state_->view());
   if (const auto node = health.non_finite ? health.non_finite : health.blown_up) {
     throw numerical_error(
-        "the state {} at step {}, at node {}{}{}. A lower Mach number, a lower omega, a finer grid "
-        "or another `collision` may keep the run stable{}",
+        "the state {} at step {}, at node {}{}{}. {}{}",
         health.non_finite ? "is not finite" : "has blown up", step,
         position_text(*node, state_->grid().dimension()),
         health.non_finite ? "" : text(", where the lattice density is {}", health.density),
-        sound_step_ ? text("; it was sound at step {}", *sound_step_) : "", way_back_);
+        sound_step_ ? text("; it was sound at step {}", *sound_step_) : "", physics_->remedy(),
+        way_back_);
   }
   const Model& model = state_->lattice->model();
-  warn_of_mach(health.mach, model, state_->units, *journal_);
+  physics_->look(health);
   is_blowing_up_ = health.mach > impossible_mach && !is_linear(model);
   sound_step_ = step;
 }

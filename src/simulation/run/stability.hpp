@@ -5,16 +5,18 @@
 #include <string>
 
 #include "enskog/simulation/observer.hpp"
-#include "simulation/journal.hpp"
+#include "simulation/run/physics_check.hpp"
 #include "simulation/run_state.hpp"
 
 namespace enskog {
 
-/// Ends a run that has blown up, with an Error that names the step and the node.
+/// Ends a run that has blown up, with an Error that names the step and the node. It shows each
+/// sound state to the check of the physics.
 class StabilityCheck final : public Observer {
  public:
   /// Keeps references.
-  StabilityCheck(const RunState& state, Journal& journal) : state_(&state), journal_(&journal) {}
+  StabilityCheck(const RunState& state, PhysicsCheck& physics)
+      : state_(&state), physics_(&physics) {}
 
   /// Checks the state at this step, once. Whatever writes a file calls it first. Collective.
   void require_sound();
@@ -31,7 +33,7 @@ class StabilityCheck final : public Observer {
 
  private:
   const RunState* state_;
-  Journal* journal_;
+  PhysicsCheck* physics_;
   std::optional<std::int64_t> sound_step_;
   bool is_blowing_up_ = false;
   std::string way_back_;

@@ -1,34 +1,57 @@
 #include "simulation/run/steady_state.hpp"
 
-#include <array>
+#include <algorithm>
 #include <cmath>
-
-#include "parallel/collective.hpp"
 
 namespace enskog {
 
+std::optional<double> SteadyState::change() const {
+  const double change = state_->record.settling.change;
+  return std::isnan(change) ? std::nullopt : std::optional(change);
+}
+
 std::optional<Stop> SteadyState::observe(const Simulation& /*simulation*/) {
-  if ((state_->step() - first_) % interval != 0) return std::nullopt;
-  Field fields = state_->fields();
-  if (earlier_.components() > 0) {
-    const auto solid = state_->lattice->solid();
-    std::array<double, 2> squares{};  // of the change, and of the field
-    for (int k = fields.components() > 1 ? 1 : 0; k < fields.components(); ++k) {
-      for (std::size_t node = 0; node < fields.nodes(); ++node) {
-        if (!solid.empty() && solid[node] != 0) continue;
-        squares[0] += std::pow(fields[k][node] - earlier_[k][node], 2);
-        squares[1] += std::pow(fields[k][node], 2);
-      }
-    }
-    sum(state_->grid().comm(), squares);
-    // A fluid at rest still moves by rounding, which is no change.
-    constexpr double rounding = 1e-15;
-    const double noise = rounding * rounding * static_cast<double>(state_->grid().nodes());
-    const bool rests = fields.components() > 1 && squares[0] <= noise && squares[1] <= 1e4 * noise;
-    change_ = rests || squares[0] == 0.0 ? 0.0 : std::sqrt(squares[0] / squares[1]);
-  }
-  earlier_ = std::move(fields);
+  if (state_->step() % interval == 0 && state_->step() != state_->record.settling.step) look();
   return is_steady() ? std::optional(Stop{"a steady state", true}) : std::nullopt;
+}
+
+void SteadyState::look() {
+  const std::int64_t step = state_->step();
+  Settling& seen = state_->record.settling;
+  if (seen.step != step - interval) seen = {};
+  constexpr int sums = 512;  // for a change that is right to 3%
+  const Sketch now = sketch_of_state(*state_->lattice, state_->view(), sums, false);
+  const auto change_since = [&](const Sketch& earlier) -> double {
+    if (earlier.empty()) return NAN;
+    const double change = sketch_distance(now, earlier);
+    const double norm = sketch_distance(now);
+    // A fluid at rest still moves by rounding, which is no change.
+    const double noise = 1e-15 * std::sqrt(static_cast<double>(state_->grid().nodes()));
+    const bool rests =
+        state_->lattice->field_count() > 1 && change <= noise && norm <= 100.0 * noise;
+    return rests || change == 0.0 ? 0.0 : change / norm;
+  };
+
+  constexpr double intervals = 1.0 * span / interval;
+  const double recent = intervals * change_since(seen.recent);
+  // Two intervals, so that an oscillation does not pass at its turning point. A boundary that
+  // depends on time may only be waiting, so then the run's first 1000 steps never count.
+  const Boundaries& boundaries = state_->lattice->boundaries();
+  const bool may_wait =
+      (boundaries.unsteady_inlet || boundaries.unsteady_outlet || boundaries.unsteady_wall) &&
+      step < span;
+  seen.change =
+      may_wait || std::isnan(seen.recent_change) ? NAN : std::max(recent, seen.recent_change);
+  if (step % span == 0) {
+    // Noise and ringing do not add up over the span. But a period that divides it must not pass.
+    const double over_span = change_since(seen.at_thousand);
+    if (!std::isnan(over_span))
+      seen.change = std::fmin(seen.change, std::max(over_span, recent / intervals));
+    seen.at_thousand = now;
+  }
+  seen.step = step;
+  seen.recent = now;
+  seen.recent_change = recent;
 }
 
 }  // namespace enskog

@@ -8,32 +8,29 @@
 
 namespace enskog {
 
-/// Finishes a run once |u(t) - u(t - 1000)| <= tolerance |u(t)|, in the 2-norm over the fluid. For
-/// a model that diffuses, u is the density.
+/// Finishes a run once the velocity changes by at most a share of its 2-norm in 1000 steps, or has
+/// changed at that rate over each of the last two intervals. For a model that diffuses, the density
+/// counts. What it has seen is in the state's record, and so survives a resume.
 class SteadyState final : public Observer {
  public:
-  static constexpr std::int64_t interval = 1000;
+  static constexpr std::int64_t span = 1000;
+  static constexpr std::int64_t interval = 100;
 
-  /// It looks at every 1000th step from `first`, the first step of the whole run, so that a
-  /// resumed run looks at the same ones. Keeps a reference.
-  SteadyState(const RunState& state, double tolerance, std::int64_t first)
-      : state_(&state), tolerance_(tolerance), first_(first) {}
+  /// Keeps a reference.
+  SteadyState(RunState& state, double tolerance)
+      : Observer(interval), state_(&state), tolerance_(tolerance) {}
 
   std::optional<Stop> observe(const Simulation& simulation) override;
-  [[nodiscard]] std::int64_t next_step(std::int64_t step) const override {
-    return step + interval - ((step - first_) % interval);
-  }
 
-  /// The last relative change; nothing before there is one.
-  [[nodiscard]] std::optional<double> change() const { return change_; }
-  [[nodiscard]] bool is_steady() const { return change_ && *change_ <= tolerance_; }
+  /// The last relative change in 1000 steps; nothing before there is one.
+  [[nodiscard]] std::optional<double> change() const;
+  [[nodiscard]] bool is_steady() const { return state_->record.settling.change <= tolerance_; }
 
  private:
-  const RunState* state_;
+  void look();
+
+  RunState* state_;
   double tolerance_;
-  std::int64_t first_;
-  Field earlier_;
-  std::optional<double> change_;
 };
 
 }  // namespace enskog

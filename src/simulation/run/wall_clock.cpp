@@ -55,9 +55,14 @@ std::int64_t WallClock::next_step(std::int64_t step) const {
 
 std::optional<Stop> Progress::observe(const Simulation& simulation) {
   const std::int64_t step = simulation.step();
+  const double now = maximum(simulation.lattice().decomposition().comm(), watch_.seconds());
+  if (now - measured_at_ >= 1.0) {
+    figures_ = measure_();
+    measured_at_ = now;
+  }
   journal_->progress(text("step {} of {}", step, last_),
-                     static_cast<double>(step - first_) / static_cast<double>(last_ - first_),
-                     watch_.seconds());
+                     static_cast<double>(step - first_) / static_cast<double>(last_ - first_), now,
+                     figures_);
   return std::nullopt;
 }
 

@@ -3,7 +3,9 @@
 #include <mpi.h>
 
 #include <cstdint>
+#include <functional>
 #include <optional>
+#include <string>
 
 #include "base/stopwatch.hpp"
 #include "enskog/simulation/observer.hpp"
@@ -39,8 +41,11 @@ class WallClock final : public Observer {
 /// Shows how far a run has come.
 class Progress final : public Observer {
  public:
-  Progress(const Journal& journal, std::int64_t first, std::int64_t last)
-      : journal_(&journal), first_(first), last_(last) {}
+  /// `measure` gives a few words on the flow, or none. It is collective, and is called about once a
+  /// second.
+  Progress(const Journal& journal, std::int64_t first, std::int64_t last,
+           std::function<std::string()> measure)
+      : journal_(&journal), first_(first), last_(last), measure_(std::move(measure)) {}
 
   std::optional<Stop> observe(const Simulation& simulation) override;
   [[nodiscard]] bool observes_every_pause() const override { return true; }
@@ -49,6 +54,9 @@ class Progress final : public Observer {
   const Journal* journal_;
   std::int64_t first_;
   std::int64_t last_;
+  std::function<std::string()> measure_;
+  std::string figures_;
+  double measured_at_ = 0.0;
   Stopwatch watch_;
 };
 

@@ -1,5 +1,7 @@
 #include "simulation/setup/checkpoint.hpp"
 
+#include <cmath>
+
 #include "io/native/resume.hpp"
 #include "model/properties.hpp"
 #include "parallel/collective.hpp"
@@ -27,7 +29,85 @@ bool same_conditions(BoundarySpec stored, const BoundarySpec& wanted) {
   return stored == wanted;
 }
 
+constexpr int start_sums = 8;
+
+/// What a case would start from, without the cost of lifting.
+struct FreshStart {
+  Sketch fields;
+  Sketch solid;
+  Sketch wall_motion;
+  Units units;
+  BoundarySpec boundaries;
+};
+
+/// A density that is solved for is left out: it depends on the solver, and follows from the rest.
+FreshStart fresh_start(const InitialData& data) {
+  Journal silent;
+  const auto described = [](Sketch fields, const Lattice& lattice, const Units& units,
+                            const BoundarySpec& boundaries) {
+    return FreshStart{std::move(fields), sketch_of_solid(lattice, start_sums),
+                      sketch_of_wall_motion(lattice, start_sums), units, boundaries};
+  };
+  if (!must_lift(data, silent)) {
+    const RunState state = load_state(data, silent);
+    return described(sketch_of_start(data, *state.lattice, state.view()), *state.lattice,
+                     state.units, state.boundaries);
+  }
+  const PreparedFields prepared = prepare_fields(data, {.method = Method::equilibrium}, silent);
+  return described(
+      sketch_of_fields(*prepared.lattice, prepared.fields, start_sums, data.has_density()),
+      *prepared.lattice, prepared.units, prepared.boundaries);
+}
+
+/// Allows for the solvers' tolerance, and for rounding at each node.
+bool nearly_same(const Sketch& a, const Sketch& b, double rounding = 0.0) {
+  return a.size() == b.size() && sketch_distance(a, b) <= (1e-6 * sketch_distance(a)) + rounding;
+}
+
+Sketch held_velocities(const BoundarySpec& spec) {
+  Sketch values;
+  for (const auto& face : spec.held_velocity) {
+    for (const std::optional<Vector3>& velocity : face) {
+      if (velocity) values.insert(values.end(), velocity->begin(), velocity->end());
+    }
+  }
+  return values;
+}
+
+/// Empty if the state belongs to a run from that start. A state that is still at the `first` step
+/// may be the start itself.
+std::string foreign_part(const InitialData& data, const RunState& state, const FreshStart& fresh,
+                         std::int64_t first) {
+  const Lattice& lattice = *state.lattice;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (std::abs(state.units.origin[axis] - fresh.units.origin[axis]) > 1e-6 * state.units.dx)
+      return "another `origin`";
+  }
+  if (state.units.ambient_pressure != fresh.units.ambient_pressure)
+    return "another `ambient_pressure`";
+  if (sketch_of_solid(lattice, start_sums) != fresh.solid) return "other solid nodes";
+  if (!nearly_same(sketch_of_wall_motion(lattice, start_sums), fresh.wall_motion))
+    return "another velocity of the solid nodes";
+  if (state.record.start.empty()) return "";
+  const double rounding = lattice.field_count() > 1
+                              ? 1e-14 * std::sqrt(static_cast<double>(state.grid().nodes()))
+                              : 0.0;
+  const bool is_start =
+      state.step() == first &&
+      nearly_same(sketch_of_start(data, lattice, state.view()), fresh.fields, rounding);
+  if (!is_start && !nearly_same(state.record.start, fresh.fields, rounding))
+    return "other fields at the start";
+  return nearly_same(held_velocities(state.boundaries), held_velocities(fresh.boundaries),
+                     rounding * state.units.velocity())
+             ? ""
+             : "another velocity on the inlet";
+}
+
 }  // namespace
+
+Sketch sketch_of_start(const InitialData& data, const Lattice& lattice, StateView state) {
+  return sketch_of_state(lattice, state, start_sums, data.has_density());
+}
 
 std::filesystem::path checkpoint_path(const Case& description) {
   if (!description.checkpoint.empty()) return description.checkpoint;
@@ -50,8 +130,7 @@ RunState load_checkpoint(const InitialData& data, const Metadata& planned, std::
   };
   if (!contents.state || !contents.metadata) throw refusal("it is not a state that Enskog wrote");
   const Metadata& metadata = *contents.metadata;
-  const auto factor = static_cast<int>(description.refine.value_or(1));
-  const Decomposition grid = data.grid().refined(factor);
+  const Decomposition grid = planned_grid(data);
   if (contents.size != grid.size()) {
     throw refusal(text("its grid is {}, not {}", size_text(contents.size, contents.dimension),
                        size_text(grid.size(), grid.dimension())));
@@ -68,12 +147,12 @@ RunState load_checkpoint(const InitialData& data, const Metadata& planned, std::
                  metadata.units,
                  read_boundary_spec(data.comm(), path),
                  {},
-                 description.precision.value_or(Precision::float64)};
-  BoundarySpec wanted = data.boundaries();
-  if (factor > 1) wanted = for_finer_grid(wanted, data.grid().size(), data.metadata().units.dx);
-  if (!same_conditions(state.boundaries, wanted))
+                 description.precision.value_or(stored_precision(path, grid))};
+  state.record = RunRecord::read(read_own_header(path, grid));
+  if (!same_conditions(state.boundaries, planned_boundaries(data)))
     throw refusal("its faces or its surface are not this case's");
 
+  const auto fresh = data.is_only_checkpoint() ? std::nullopt : std::optional(fresh_start(data));
   check_state_fits(grid, metadata.model, state.precision);
   GridWithWalls domain{grid, input.read_walls(grid, metadata.units)};
   if (description.parts.empty()) domain.grid = balanced(grid, domain.walls.solid);
@@ -84,6 +163,16 @@ RunState load_checkpoint(const InitialData& data, const Metadata& planned, std::
   if (!state.single)
     state.populations = input.read_state(domain.grid, metadata.model, domain.walls);
   state.lattice = make_lattice(std::move(domain), metadata, state.boundaries);
+  if (const std::string part = fresh ? foreign_part(data, state, *fresh, first) : "";
+      !part.empty()) {
+    if (!state.record.start.empty()) throw refusal("it was made with " + part);
+    // Its writer may have cut the same surface in another way.
+    journal.warn(
+        "the checkpoint {} has {} than this case gives, and the run goes on with the checkpoint's: "
+        "remove it to start afresh",
+        path, replaced(part, "another", "a different"));
+  }
+  if (fresh) state.record.start = fresh->fields;
   announce(state.grid(), metadata, journal);
   journal.note("method: none, resuming from {} at step {}", path, metadata.step);
   return state;

@@ -14,9 +14,6 @@
 namespace enskog {
 namespace {
 
-/// The usual limit: the error of compressibility grows as Ma^2, and reaches a tenth here.
-constexpr double highest_sound_mach = 0.3;
-
 void warn_of_resting_inlets(const BoundarySpec& boundaries, Journal& journal) {
   for (int face = 0; face < 6; ++face) {
     const auto& held = boundaries.held_velocity[face];
@@ -77,29 +74,6 @@ void warn_of_divergence(const InitialData& data, const Lattice& lattice, const F
 }
 
 }  // namespace
-
-void warn_of_mach(double mach, const Model& model, const Units& units, Journal& journal) {
-  constexpr std::string_view opening = "the Mach number reaches ";
-  const auto is_same = [&](const std::string& warning) { return warning.starts_with(opening); };
-  if (!(mach > highest_sound_mach) || is_linear(model) ||
-      std::ranges::any_of(journal.warnings(), is_same))
-    return;
-  journal.warn(
-      "{}{:.3g}, and above {} the results are inaccurate or unstable. Velocities are in "
-      "physical units and are divided by dx/dt = {}: check `dx` and `dt`, or take a smaller `dt`",
-      opening, mach, highest_sound_mach, units.velocity());
-}
-
-double largest_mach(const Lattice& lattice, const Field& fields) {
-  double largest = 0.0;
-  for (std::size_t node = 0; node < fields.nodes(); ++node) {
-    double square = 0.0;
-    for (int c = 1; c < fields.components(); ++c) square += fields[c][node] * fields[c][node];
-    largest = std::max(largest, square);
-  }
-  return std::sqrt(maximum(lattice.decomposition().comm(), largest) /
-                   sound_speed_squared(lattice.model()));
-}
 
 void examine_walls(const Lattice& lattice, Journal& journal) {
   const double fraction = solid_fraction(lattice.decomposition(), lattice.walls());

@@ -14,6 +14,7 @@
 #include "prepare/projection.hpp"
 #include "prepare/refine.hpp"
 #include "prepare/uncovered.hpp"
+#include "simulation/run/physics_check.hpp"
 #include "simulation/settings/table.hpp"
 #include "simulation/setup/boundary_choice.hpp"
 #include "simulation/setup/field_warnings.hpp"
@@ -150,8 +151,7 @@ PreparedFields prepare_fields(const InitialData& data, const LiftOptions& liftin
   examine_geometry(data, *prepared.lattice, prepared.boundaries, prepared.units, journal);
   examine_fields(data, *prepared.lattice, prepared.fields, prepared.boundaries, journal);
   if (projects) project(*prepared.lattice, prepared.fields);
-  warn_of_mach(largest_mach(*prepared.lattice, prepared.fields), metadata.model, metadata.units,
-               journal);
+  check_start(description, *prepared.lattice, metadata.units, &prepared.fields, journal);
   if (solves) solve_for_density(prepared, metadata, journal);
   return prepared;
 }

@@ -7,6 +7,7 @@
 #include "lifting/method_names.hpp"
 #include "parallel/collective.hpp"
 #include "parallel/memory.hpp"
+#include "simulation/run/physics_check.hpp"
 #include "simulation/settings/unused_settings.hpp"
 #include "simulation/setup/boundary_choice.hpp"
 #include "simulation/setup/field_warnings.hpp"
@@ -120,6 +121,9 @@ RunState load_state(const InitialData& data, Journal& journal) {
                  data.boundaries(),
                  {},
                  data.description().precision.value_or(Precision::float64)};
+  if (const auto file = data.own_file(); file && !data.description().precision) {
+    state.precision = stored_precision(*file, data.grid());
+  }
   check_state_fits(data.grid(), metadata.model, state.precision);
   GridWithWalls domain = data.read_domain();
   if (const auto file = data.own_file(); file && state.precision == Precision::float32) {
@@ -143,6 +147,7 @@ RunState load_state(const InitialData& data, Journal& journal) {
   announce(state.grid(), metadata, journal);
   examine_walls(*state.lattice, journal);
   examine_geometry(data, *state.lattice, state.boundaries, state.units, journal);
+  check_start(data.description(), *state.lattice, state.units, nullptr, journal);
   name_unused_in_start(data.description(), journal);
   journal.note("method: none, continuing from the state at step {}", metadata.step);
   return state;

@@ -9,6 +9,7 @@
 #include "io/file/on_root.hpp"
 #include "io/native/output.hpp"
 #include "lattice/engine.hpp"
+#include "lattice/flow_sums.hpp"
 #include "lattice/observe.hpp"
 #include "lattice/single_precision.hpp"
 #include "lifting/memory_estimate.hpp"
@@ -145,6 +146,19 @@ class Bench {
                   samples_.median("history_row_steps"));
   }
 
+  /// The interval between samples is a whole number of sweeps, so a sample is all that they add.
+  void measure_averaging() {
+    const int components = FlowSums::components(lattice_.field_count() - 1);
+    FlowSums sums(lattice_, allocate(lattice_.decomposition(), components), 0);
+    sums.add(state_);  // maps the memory
+    for (std::int64_t repeat = 0; repeat < repeats_; ++repeat) {
+      const double seconds = timed_in(precision_, [&](const auto& state) { sums.add(state); });
+      samples_.add("averaging_ratio",
+                   1.0 / (1.0 + (in_steps(seconds, precision_) / FlowSums::interval)));
+    }
+    journal_.note("with averages: {:.4g} of the periodic rate", samples_.median("averaging_ratio"));
+  }
+
   /// Without an output the file is a temporary one, and a failure to write it is only a warning.
   void measure_writing(const std::string& output) {
     std::filesystem::path path =
@@ -277,6 +291,7 @@ void bench(MPI_Comm comm, const Case& description, const BenchOptions& options, 
   if (options.writing) bench.measure_writing(description.output);
   if (lifts) bench.measure_lifting(heaviest);
   if (options.history_row) bench.measure_history_row();
+  if (options.averaging) bench.measure_averaging();
   if (options.walls) bench.measure_walls();
   if (options.tunnel) bench.measure_tunnel();
   if (options.rock) bench.measure_rock();

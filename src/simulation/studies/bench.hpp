@@ -16,6 +16,7 @@ struct BenchOptions {
   bool tunnel = false;
   bool rock = false;
   bool history_row = false;
+  bool averaging = false;
   bool writing = true;
   bool lifting = false;
 };
