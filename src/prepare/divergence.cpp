@@ -81,10 +81,15 @@ GradientSums sum_gradients(const FluidDomain& domain, const Field& fields) {
   const Decomposition& grid = domain.grid();
   const PaddedField u = domain.padded_velocity(fields);
   const PaddedField density = domain.padded(fields, 0, 1);
+  // Another code's boundary nodes may jump, as at the ends of a lid.
+  const PaddedField open(grid, domain.lattice()->walls().open, 1);
   GradientSums sums;
   agree(grid.comm(), [&] {
     for_each_sampled_node(grid, [&](const Index3& at) {
-      if (!domain.walls().is_solid(at)) add_node(domain, u, density, at, sums);
+      double near = *open.at(0, at);
+      for (int a = 0; a < grid.dimension(); ++a)
+        near += *open.at(0, at + along(a)) + *open.at(0, at - along(a));
+      if (!domain.walls().is_solid(at) && near == 0.0) add_node(domain, u, density, at, sums);
     });
   });
   sum(grid.comm(), sums.products);

@@ -112,7 +112,8 @@ std::vector<Habits> all_habits() {
        .solid_where = "v%4==1",
        .open_where = "v%4==2",
        .has_boundary_nodes = true,
-       .describes_solid = true},
+       .describes_solid = true,
+       .pushes_at_rest_density = true},
       // XLB
       {.is_own = [](const Array& a) { return a.name == "u_x" && is_numbered(a, "", ".vtk"); },
        .has_boundary_nodes = true},

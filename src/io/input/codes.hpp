@@ -42,6 +42,8 @@ struct Habits {
   bool has_boundary_nodes = false;
   /// A solid node holds the velocity of the wall, and the density of the fluid in physical units.
   bool describes_solid = false;
+  /// A moving wall pushes with the reference density, and not with that of the fluid beside it.
+  bool pushes_at_rest_density = false;
 };
 
 const Habits& habits_of(Code code);

@@ -140,6 +140,35 @@ std::array<bool, 3> ends_by_data(const Catalogue& found, const Decomposition& gr
   return ends;
 }
 
+/// Whether the velocity falls to zero half a spacing beyond a face, as it does at a half-way wall.
+/// The face's edges do not count, since no flow is smooth there. Collective.
+bool is_half_way_wall(const Decomposition& grid, const PaddedField& flow, const Walls& walls,
+                      int face) {
+  constexpr int edge = 2;
+  constexpr double negligible_leak = 1e-2;  // of the speed beside the face
+  const Index3 inwards = along(face / 2, face % 2 == 0 ? 1 : -1);
+  double slip = 0.0;
+  double leak = 0.0;
+  for_each_node(grid, [&](std::size_t node, const Index3& at) {
+    if (walls.solid[node] != 0 || !lies_on(grid, node, face)) return;
+    const Index3 place = grid.local().position(node);
+    for (int axis = 0; axis < grid.dimension(); ++axis) {
+      const int behind = grid.size()[axis] - 1 - place[axis];
+      if (axis != face / 2 && std::min(place[axis], behind) < edge) return;
+    }
+    for (int axis = 0; axis < grid.dimension(); ++axis) {
+      const double own = *flow.at(1 + axis, at);
+      const double next = *flow.at(1 + axis, at + inwards);
+      // The extrapolated value must be nearer to zero than to the node's own. A narrow inlet may
+      // hide in that sum, but not in the normal velocity, which grows ninefold off a wall.
+      slip += std::abs((3 * own) - next) - std::abs(own);
+      leak -= negligible_leak * std::abs(own);
+      if (axis == face / 2) leak += std::abs(own) - std::abs(next / 2);
+    }
+  });
+  return sum(grid.comm(), slip) < 0.0 && sum(grid.comm(), leak) < 0.0;
+}
+
 /// The mean over the solid nodes, or else over the boundary nodes, or else over all.
 double fluid_density_of(const Decomposition& grid, const StoredFlow& flow, const Walls& walls) {
   std::array<double, 6> sums{};
@@ -196,8 +225,9 @@ void describe_survey(const CodeReading& reading, const Decomposition& grid, cons
   }
   std::string faces;
   for (int axis = 0; axis < grid.dimension(); ++axis) {
-    faces +=
-        text("{}{} along {}", axis > 0 ? ", " : "", name(contents.faces[2 * axis]), "xyz"[axis]);
+    const auto [low, high] = std::pair(contents.faces[2 * axis], contents.faces[(2 * axis) + 1]);
+    faces += text("{}{}{} along {}", axis > 0 ? ", " : "", name(low),
+                  low == high ? "" : text(" and {}", name(high)), "xyz"[axis]);
   }
   note("the faces are " + faces);
   if (contents.fluid_density) note(text("the fluid's density is {}", *contents.fluid_density));
@@ -227,9 +257,10 @@ void survey_foreign(MPI_Comm comm, Catalogue& catalogue, const InputOptions& opt
       reading.has_marks && habits.has_boundary_nodes
           ? ends_by_marks(grid, walls)
           : ends_by_data(catalogue, grid, flow, walls, options.is_forced);
+  const PaddedField padded(grid, flow.values(), 1);
   for (int face = 0; face < 2 * grid.dimension(); ++face) {
-    contents.faces[face] =
-        options.faces[face].value_or(ends[face / 2] ? Face::open : Face::periodic);
+    const Face end = is_half_way_wall(grid, padded, walls, face) ? Face::wall : Face::open;
+    contents.faces[face] = options.faces[face].value_or(ends[face / 2] ? end : Face::periodic);
   }
   walls = marked;
   mark_nodes(catalogue, reading, grid, &flow, walls);

@@ -278,6 +278,11 @@ Walls Input::read_walls(const Decomposition& grid, const Units& units) const {
        [&](double value, double kept) { return in_lattice_units(value, units.velocity(), kept); });
   std::erase_if(walls.moving, [](const Walls::Moving& wall) { return wall.velocity == Vector3{}; });
   walls.moving.shrink_to_fit();
+  if (found.code && habits_of(found.code->code).pushes_at_rest_density &&
+      any(grid.comm(), !walls.moving.empty())) {
+    walls.open.resize(walls.solid.size());
+    for (const Walls::Moving& wall : walls.moving) walls.open[wall.node] = 1;
+  }
   return walls;
 }
 

@@ -4,6 +4,7 @@ enskog_layer(
           diagnosis.cpp
           full_problem.cpp
           iteration.cpp
+          open_nodes.cpp
           relaxation.cpp
           search.cpp
           step_response.cpp

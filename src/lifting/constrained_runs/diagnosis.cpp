@@ -51,11 +51,6 @@ bool lies_at_boundaries(const Stepper& stepper, std::span<const double> squares)
   return sum(stepper.decomposition().comm(), excess) > 0.0;
 }
 
-bool has_boundaries(const Stepper& stepper) {
-  return stepper.faces() != Faces{} ||
-         fluid_nodes(stepper) < static_cast<double>(stepper.decomposition().nodes());
-}
-
 /// Whether the fields jump across a periodic face next to the node. Collective.
 bool is_at_seam(const TrialRuns& runs, const Index3& node) {
   const auto is_near = [&](int axis) {
@@ -98,7 +93,7 @@ std::optional<std::string> find_cause(const TrialRuns& runs, const Relaxation& r
     return text("a jump in the fields near node {}: if the data are not periodic, give `faces`",
                 place);
   }
-  if (has_boundaries(stepper) &&
+  if (!near_boundaries(stepper, 1).empty() &&
       (report.error_estimate < wall_error || lies_at_boundaries(stepper, squares))) {
     if (found.is_misfit) {
       report.description +=

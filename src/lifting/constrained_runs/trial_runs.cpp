@@ -37,6 +37,7 @@ TrialRuns::TrialRuns(Stepper& stepper, const Field& fields, std::function<void(d
       fields_(&fields),
       progress_(std::move(progress)),
       open_faces_(stepper),
+      open_nodes_(stepper, fields),
       state_(allocate(grid(), static_cast<int>(stepper.velocities().size()))),
       given_(fields),
       row_(components(), row_length()),
@@ -146,6 +147,7 @@ void TrialRuns::run(int steps, Held held, const RowFiller& start, const RowVisit
     open_faces_.remember(node, f);
   };
   const auto show = [&](int time, std::size_t node, Rows f) {
+    open_nodes_.impose(node, f, row_length(), time > 0);
     see(time, node, f);
     if (holds_fields && !collides_held && time > 0 && time < steps) put_fields_back(node, f);
   };
@@ -208,6 +210,7 @@ Field TrialRuns::finish(const RowFiller& start) {
   if (general_ == nullptr) {
     for_each_state_row([&](std::size_t node, Rows f) {
       start(node, f);
+      open_nodes_.impose(node, f, row_length(), false);
       put_fields_back(node, f);
     });
   } else {

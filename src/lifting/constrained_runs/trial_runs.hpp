@@ -9,6 +9,7 @@
 
 #include "enskog/lattice/general_stepper.hpp"
 #include "lattice/row_ops.hpp"
+#include "lifting/constrained_runs/open_nodes.hpp"
 #include "lifting/extrapolation.hpp"
 
 namespace enskog {
@@ -95,6 +96,7 @@ class TrialRuns {
   const Field* fields_;
   std::function<void(double)> progress_;
   OpenFaces open_faces_;
+  OpenNodes open_nodes_;
   Field state_;
   RowCursor<const double> given_;
   Field row_;

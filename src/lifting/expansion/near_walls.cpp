@@ -4,6 +4,8 @@
 
 #include "base/indexing.hpp"
 #include "geometry/wall_map.hpp"
+#include "lattice/engine.hpp"
+#include "lattice/row_ops.hpp"
 
 namespace enskog {
 
@@ -33,7 +35,12 @@ std::vector<std::uint8_t> near_walls(const Decomposition& grid, std::span<const 
 std::vector<std::uint8_t> near_boundaries(const Stepper& stepper, int radius) {
   const Decomposition& grid = stepper.decomposition();
   const Faces faces = stepper.faces();
-  std::vector<std::uint8_t> near = near_walls(grid, stepper.solid(), radius, faces);
+  std::vector<std::uint8_t> near(stepper.solid().begin(), stepper.solid().end());
+  if (const Engine* engine = engine_of(stepper); engine != nullptr && !engine->walls.open.empty()) {
+    near.resize(grid.local().nodes());
+    std::ranges::transform(near, engine->walls.open, near.begin(), std::bit_or());
+  }
+  near = near_walls(grid, near, radius, faces);
   for (int axis = 0; axis < grid.dimension(); ++axis) {
     if (is_periodic(faces, axis)) continue;
     near.resize(grid.local().nodes());

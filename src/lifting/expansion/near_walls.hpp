@@ -15,8 +15,8 @@ namespace enskog {
 std::vector<std::uint8_t> near_walls(const Decomposition& grid, std::span<const std::uint8_t> solid,
                                      int radius, const Faces& faces = {}, int points_at_faces = 0);
 
-/// Non-zero within `radius` of a solid node or of a face that is not periodic; may be empty.
-/// Collective.
+/// Non-zero within `radius` of a solid or an open node, or of a face that is not periodic. Empty if
+/// there is none. Collective.
 std::vector<std::uint8_t> near_boundaries(const Stepper& stepper, int radius);
 
 }  // namespace enskog
