@@ -326,6 +326,34 @@ def test_netcdf_ranges_count_in_the_units_of_their_type(form: str) -> None:
     assert_reads("--input flow.nc --missing solid", solid=SOLID)
 
 
+@pytest.mark.parametrize(
+    ("heading", "words"),
+    [
+        ("x [km],y [km],z [m],u,v,w", "coordinates in both km and m"),
+        ("x,y,z,u [m/s],v [m/s],w [cm/s]", "velocity in both m/s and cm/s"),
+    ],
+)
+def test_mixed_units_are_refused(heading: str, words: str) -> None:
+    rows = np.hstack([np.indices(SHAPE).reshape(3, -1).T, U.reshape(-1, 3)])
+    np.savetxt("flow.csv", rows, delimiter=",", header=heading, comments="")
+    assert_refused("--input flow.csv", words)
+
+
+def test_a_velocity_is_not_taken_for_the_mask_that_a_rule_lacks() -> None:
+    np.save("u.npy", U)
+    assert_refused("--input u.npy --solid-where v>3", "name it with --solid-from")
+
+
+def test_an_stl_file_need_not_count_its_triangles() -> None:
+    corners = 1.5 + 4.25 * np.eye(4, 3, dtype="<f4")
+    faces = [(0, 1, 2), (3, 1, 0), (3, 2, 1), (3, 0, 2)]
+    records = [bytes(12) + corners[list(face)].tobytes() + bytes(2) for face in faces]
+    Path("body.stl").write_bytes(bytes(84) + b"".join(records))
+    enskog(f"{LIFT} --lattice D3Q19 --size 9,8,7 --surface-from body.stl")
+    inward = np.indices((7, 8, 9)) - 1.5
+    assert np.array_equal(read("state.h5", "solid"), (inward > 0).all(0) & (inward.sum(0) < 4.25))
+
+
 def test_the_manual_samples_an_unstructured_mesh() -> None:
     import pyvista as pv
 
@@ -340,6 +368,18 @@ def test_the_manual_samples_an_unstructured_mesh() -> None:
     solid = (x < 0.2) & (y < 0.2)
     assert np.array_equal(read("state.h5", "solid"), solid)
     assert np.abs(read("state.h5", "velocity")[..., 0] - 0.01 * y)[~solid].max() < 1e-9
+
+
+def test_the_manual_samples_a_mesh_of_two_layers_in_three_dimensions() -> None:
+    import pyvista as pv
+
+    mesh = pv.ImageData(dimensions=(5, 4, 3), spacing=(0.1, 0.1, 0.1)).triangulate()
+    mesh["U"] = 0.01 * mesh.points[:, [2, 0, 1]]
+    mesh.save("flow.vtu")
+    exec(manual_code("formats.md", "Unstructured meshes"), {})
+    enskog(f"{LIFT} --lattice D3Q19 --input grid.vti --dt 0.05 --density 1")
+    z = 0.025 + 0.05 * np.mgrid[:4, :6, :8][0]
+    assert np.abs(read("state.h5", "velocity")[..., 0] - 0.01 * z).max() < 1e-9
 
 
 def test_the_manual_samples_an_openfoam_case() -> None:
@@ -370,8 +410,9 @@ def test_the_manual_samples_an_openfoam_case() -> None:
     assert_refused("--input .", "is an OpenFOAM case")
     lines = manual_code("formats.md", "Unstructured meshes")
     exec(lines.replace('mesh = pv.read("flow.vtu")\n', manual_code("formats.md", "OpenFOAM")), {})
-    enskog(f"{LIFT} --lattice D3Q19 --input grid.vti --dt 0.05 --density 1")
-    assert read("state.h5", "velocity").shape == (4, 6, 8, 3)
+    # A case that is one cell thick is a plane one.
+    enskog(f"{LIFT} --lattice D2Q9 --input grid.vti --dt 0.05 --density 1")
+    assert read("state.h5", "velocity").shape == (6, 8, 3)
     assert np.abs(read("state.h5", "velocity") - [0.03125, 0, 0]).max() < 1e-8
 
 

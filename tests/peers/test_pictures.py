@@ -28,6 +28,8 @@ def test_a_picture_is_turned_as_pillow_turns_it(orientation: int) -> None:
     shown = np.array(ImageOps.exif_transpose(picture))
     tifffile.imwrite("a.tif", GREY[0, 0, 0], extratags=[(274, "H", 1, orientation, False)])
     assert_masks("a.tif", shown != 0, ranks=4 if orientation == 6 else 1)
+    picture.save("a.png", exif=picture.getexif())
+    assert_masks("a.png", shown != 0, ranks=3 if orientation == 8 else 1)
 
 
 @pytest.mark.parametrize("form", ["imagej", "ome", "truncate"])

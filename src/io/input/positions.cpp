@@ -28,6 +28,19 @@ std::string length_unit(const std::string& unit) {
   return word == "px" || metres_in(word) ? word : "";
 }
 
+/// The entries of one vector must share their unit of length, where they name one.
+void require_one_unit(const std::vector<std::string>& units, const GridArray& source,
+                      const char* what) {
+  std::string first;
+  for (const std::string& unit : units) {
+    if (length_unit(unit).empty()) continue;
+    if (first.empty()) first = unit;
+    if (length_unit(unit) == length_unit(first)) continue;
+    throw input_error("{} has {} in both {} and {}: save them in one unit",
+                      source.array.file.string(), what, first, unit);
+  }
+}
+
 void scale(GridAxis& axis, double factor) {
   for (double& point : axis.points) point *= factor;
   if (axis.spacing) *axis.spacing *= factor;
@@ -181,6 +194,12 @@ class Placing {
                "faces by the lattice's axes",
                "xyz"[order[dimension_ - 1]], "xyz"[dimension_ - 1]));
     }
+    std::vector<std::string> units;
+    for (const auto& axis : centres_) units.push_back(axis ? axis->unit : "");
+    require_one_unit(units, *arrays_.front(), "coordinates");
+    units.clear();
+    for (const GridArray& part : parts) units.push_back(part.array.unit);
+    require_one_unit(units, *arrays_.front(), "components of the velocity");
     const auto& along_x = centres_[0];
     const std::string of_points = length_unit(along_x ? along_x->unit : "");
     const std::string of_speed = parts.empty() ? "" : length_unit(parts.front().array.unit);

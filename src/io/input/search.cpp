@@ -136,9 +136,14 @@ class Search {
   /// An input that is one array is what the other options leave for it, what it is called, or the
   /// only thing that its shape allows.
   void assign_lone_array(const Array& array) {
+    const std::vector<Reading> vectors = readings(array, Role::vector, options_);
+    const bool has_components = std::any_of(vectors.begin(), vectors.end(), [](const Reading& way) {
+      return way.layout.components() > 1;
+    });
+    const bool is_vector = has_components && readings(array, Role::scalar, options_).empty();
     const bool is_picture = array.kind == FileKind::picture || array.kind == FileKind::raw;
     if (options_.solid_from.empty() &&
-        (is_called(array, usual::solid()) || !options_.solid_where.empty() ||
+        (is_called(array, usual::solid()) || (!options_.solid_where.empty() && !is_vector) ||
          (is_picture && options_.equilibrium != Equilibrium::diffusion))) {
       options_.solid_from = options_.input;
       return;
@@ -149,10 +154,6 @@ class Search {
     if (has_density && has_velocity) {
       throw input_error("the other options leave nothing for `input` {} to hold", array.label());
     }
-    const std::vector<Reading> vectors = readings(array, Role::vector, options_);
-    const bool has_components = std::any_of(vectors.begin(), vectors.end(), [](const Reading& way) {
-      return way.layout.components() > 1;
-    });
     if (has_velocity || (!has_density && is_called(array, usual::density()))) {
       options_.density_from = options_.input;
     } else if (has_density || has_components ||

@@ -95,7 +95,25 @@ class PngPixels {
   Numbers palette_levels_;
 };
 
-/// An array of shape (rows, columns), with the top row first.
+/// The tag Orientation in the chunk eXIf, which is laid out as a TIFF file; 1 if there is none.
+std::uint64_t exif_orientation(FileBytes& bytes) {
+  std::uint64_t chunk = 8;
+  for (; bytes.text_at(chunk + 4, 4) != "eXIf"; chunk += 12 + bytes.integer_at(chunk, 4, true)) {
+    if (bytes.text_at(chunk + 4, 4) == "IDAT") return 1;
+  }
+  const std::uint64_t start = chunk + 8;
+  const bool big_endian = bytes.text_at(start, 2) == "MM";
+  const std::uint64_t list = start + bytes.integer_at(start + 4, 4, big_endian);
+  for (std::uint64_t i = 0; i < bytes.integer_at(list, 2, big_endian); ++i) {
+    constexpr std::uint64_t orientation_tag = 274;
+    const std::uint64_t entry = list + 2 + (12 * i);
+    if (bytes.integer_at(entry, 2, big_endian) == orientation_tag)
+      return std::clamp<std::uint64_t>(bytes.integer_at(entry + 8, 2, big_endian), 1, 8);
+  }
+  return 1;
+}
+
+/// An array of shape (rows, columns), the way up that a viewer shows it.
 class PngFile final : public FlatFile {
  public:
   explicit PngFile(const std::filesystem::path& file) : FlatFile(file, FileKind::picture) {
@@ -109,19 +127,26 @@ class PngFile final : public FlatFile {
       throw damaged(file, "it is too small for {} x {} pixels", shape[1], shape[0]);
     }
     is_indexed_ = bytes.integer_at(25, 1, true) == PNG_COLOR_TYPE_PALETTE;
-    add("", shape);
+    orientation_ = exif_orientation(bytes);
+    add("", orientation_ > 4 ? Shape{shape[1], shape[0]} : shape);
   }
 
  private:
   void read_block(std::size_t, const Block& block, std::span<double> values) override {
     if (!pixels_) pixels_ = std::make_unique<PngPixels>(file(), is_indexed_);
     for (std::size_t i = 0; i < values.size(); ++i) {
-      values[i] = pixels_->level(block.start[0] + (i / block.count[1]),
-                                 block.start[1] + (i % block.count[1]));
+      std::size_t row = block.start[0] + (i / block.count[1]);
+      std::size_t column = block.start[1] + (i % block.count[1]);
+      const std::uint64_t corner = (orientation_ - 1) % 4;
+      if (corner >= 2) row = added(0).shape[0] - 1 - row;
+      if (corner == 1 || corner == 2) column = added(0).shape[1] - 1 - column;
+      if (orientation_ > 4) std::swap(row, column);
+      values[i] = pixels_->level(row, column);
     }
   }
 
   bool is_indexed_ = false;
+  std::uint64_t orientation_ = 1;
   std::unique_ptr<PngPixels> pixels_;
 };
 
