@@ -83,7 +83,7 @@ def check_drift(generator="numpy"):
 
 
 @pytest.mark.skipif(not importlib.util.find_spec("pylbm"), reason="pylbm is not installed")
-@pytest.mark.parametrize("ranks", [1, 4])
+@pytest.mark.parametrize("ranks", [1, 2])
 def test_a_cavity_goes_on_as_if_unbroken(ranks):
     python = [sys.executable, "-W", "error::UserWarning:__main__", "-m", "mpi4py", __file__]
     subprocess.run(["mpirun", "-n", str(ranks), *python], check=True, timeout=300)

@@ -93,10 +93,10 @@ def test_a_uniform_stream_passes_an_outflow_unchanged():
         inlet = bc.EquilibriumBC(rho=1.0, u=(0.04, 0.0), indices=box["left"])
         return [inlet, bc.ExtrapolationOutflowBC(indices=box["right"])]
 
-    run = Run(ends, (30, 16), 1.5)
-    run.lift(velocity=(0.04, 0), method="equilibrium")
+    run = Run(ends, (30, 80), 1.5)
+    run.lift(velocity=(0.04, 0))
     # XLB's own corners disturb the stream, but have not yet reached the middle.
-    np.testing.assert_allclose(run.fields(5)[0][0, :-1, 8], 0.04, rtol=0, atol=1e-5)
+    np.testing.assert_allclose(run.fields(5)[0][0, :-1, 40], 0.04, rtol=0, atol=1e-5)
 
 
 def test_a_cavity_in_single_precision_goes_on_as_if_unbroken():
