@@ -3,12 +3,14 @@
 #include <nanobind/nanobind.h>
 #include <unistd.h>
 
+#include <chrono>
 #include <cstdlib>
 #include <cstring>
 #include <exception>
 #include <mutex>
 #include <set>
 #include <string>
+#include <thread>
 #include <utility>
 
 #include "base/errors.hpp"
@@ -27,6 +29,34 @@ std::recursive_mutex& library_mutex() {
 std::exception_ptr& raised_in_python() {
   thread_local std::exception_ptr raised;
   return raised;
+}
+
+/// The calls of the library by all threads. The GIL guards it.
+struct Calls {
+  int under_way = 0;
+  std::optional<std::thread::id> exiting_thread;
+};
+
+Calls& calls() {
+  static Calls all;
+  return all;
+}
+
+bool is_shut_out() {
+  const std::thread::id own = std::this_thread::get_id();
+  return calls().exiting_thread.value_or(own) != own;
+}
+
+void exit_if_shut_out() {
+  if (!is_shut_out()) return;
+  PyErr_SetNone(PyExc_SystemExit);
+  throw nb::python_error();
+}
+
+bool is_mpi_finalised() {
+  int flag = 0;
+  MPI_Finalized(&flag);
+  return flag != 0;
 }
 
 std::set<std::string> environment_names() {
@@ -70,13 +100,20 @@ const char* kind_name(Error::Kind kind) {
 
 }  // namespace
 
-bool is_mpi_finalised() {
-  int flag = 0;
-  MPI_Finalized(&flag);
-  return flag != 0;
+bool can_call_library() { return !is_mpi_finalised() && !is_shut_out(); }
+
+void end_calls_of_other_threads() {
+  calls().exiting_thread = std::this_thread::get_id();
+  while (calls().under_way > 0) {
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    const nb::gil_scoped_release released;
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
 }
 
 void in_library(const std::function<void()>& work) {
+  exit_if_shut_out();
+  ++calls().under_way;
   // A destructor may call this while an outer call is being ended.
   const std::exception_ptr outer = std::exchange(raised_in_python(), nullptr);
   std::exception_ptr failure;
@@ -88,6 +125,7 @@ void in_library(const std::function<void()>& work) {
   } catch (const std::exception&) {
     failure = std::current_exception();
   }
+  --calls().under_way;
   if (auto raised = std::exchange(raised_in_python(), outer)) failure = std::move(raised);
   if (failure) std::rethrow_exception(failure);
 }
@@ -95,6 +133,7 @@ void in_library(const std::function<void()>& work) {
 void in_python(const std::function<void()>& work) {
   const nb::gil_scoped_acquire held;
   try {
+    exit_if_shut_out();
     work();
   } catch (const nb::python_error& error) {
     if (!raised_in_python()) raised_in_python() = std::current_exception();

@@ -9,11 +9,16 @@
 
 namespace enskog::python {
 
-bool is_mpi_finalised();
+/// False once MPI has been finalised, or while another thread ends the interpreter.
+bool can_call_library();
+
+/// For `atexit`. Python would end a daemon thread where it next takes the GIL, which aborts the
+/// process if that is inside the library. So their calls first end by SystemExit, as Ctrl-C would.
+void end_calls_of_other_threads();
 
 /// Runs `work` without the GIL, and one thread at a time, as the library requires. If a function of
 /// Python's raised an exception meanwhile, that is thrown in place of the Error that ended `work`.
-/// Throws once MPI has been finalised.
+/// Throws unless can_call_library().
 void in_library(const std::function<void()>& work);
 
 /// From within in_library(): runs `work` with the GIL. The library sees a Python exception as an

@@ -17,6 +17,8 @@ NB_MODULE(_core, module) {
   }
   module.attr("settings") = settings;
   module.attr("settings_of_a_run") = of_a_run;
+  nanobind::module_::import_("atexit").attr("register")(
+      nanobind::cpp_function(enskog::python::end_calls_of_other_threads));
   enskog::python::translate_errors();
   enskog::python::bind_simulation(module);
   enskog::python::bind_general_lifting(module);

@@ -108,10 +108,10 @@ class BoundSimulation {
   BoundSimulation& operator=(BoundSimulation&&) = delete;
   ~BoundSimulation() {
     // Without MPI its files cannot be closed, so it is left to the end of the process.
-    if (is_mpi_finalised()) {
-      [[maybe_unused]] const Simulation* const left = simulation_.release();
-    } else {
+    if (can_call_library()) {
       in_library([&] { simulation_.reset(); });
+    } else {
+      [[maybe_unused]] const Simulation* const left = simulation_.release();
     }
   }
 

@@ -136,6 +136,33 @@ def test_an_edit_of_a_state_is_refused(name):
             setattr(state, name, 0)
 
 
+def test_an_edit_of_an_error_map_is_refused():
+    with pytest.raises(ValueError, match="read-only"):
+        enskog.lift(velocity=U, density=RHO, error_map=True, **MODEL).error_map[:] = 0
+
+
+def test_a_simulation_keeps_its_own_copy_of_an_inlet_s_array():
+    def final(edited):
+        inlet = np.full((NY, NX), 0.01)
+        flow = vortex(x_min="inlet", x_max="outlet", inlet_velocity_x=inlet, method="equilibrium")
+        inlet[:] = edited
+        return flow.run(5).state.f
+
+    assert np.array_equal(final(np.nan), final(0.01))
+
+
+def test_a_daemon_thread_that_still_runs_does_not_abort_the_exit():
+    script = """
+        import threading, enskog
+        flow = enskog.Simulation(size=(30, 20), density=1, lattice="D2Q9", omega=1)
+        begun = threading.Event()
+        options = dict(steps=10**12, callback=lambda _: begun.set(), every=10**12)
+        threading.Thread(target=flow.run, kwargs=options, daemon=True).start()
+        print(begun.wait(60))
+    """
+    assert python(script).split() == ["True"]
+
+
 def test_an_edit_of_a_simulation_is_refused_or_named():
     flow = vortex()
     for name in ("viscosity", "omega", "state", "step", "velocity"):

@@ -37,6 +37,10 @@ class LiftReport:
     error_map: Array | None = field(repr=False)
     """With `error_map=True`, the estimated error at each node."""
 
+    def __post_init__(self) -> None:
+        if self.error_map is not None:
+            _read_only(self.error_map)
+
 
 class Units(NamedTuple):
     dx: float
