@@ -1,3 +1,4 @@
+add_compile_options(-fopenmp-simd)
 enskog_layer(
   numerics
   SOURCES dense.cpp

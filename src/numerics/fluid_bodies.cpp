@@ -28,9 +28,10 @@ int label_pieces(const Decomposition& grid, const WallMap& walls,
     label[node] = walls.is_solid(at) ? -1 : node;
     for (int axis = 0; axis < 3 && label[node] >= 0; ++axis) {
       if (at[axis] == 0 || label[node - stride[axis]] < 0) continue;
+      if (label[node - stride[axis]] == label[node]) continue;
       const std::int32_t mine = root_of(node);
       const std::int32_t other = root_of(node - stride[axis]);
-      label[std::max(mine, other)] = std::min(mine, other);
+      label[node] = label[std::max(mine, other)] = std::min(mine, other);
     }
   });
   int pieces = 0;
@@ -153,10 +154,13 @@ void FluidBodies::complete(std::vector<double>& sums, MPI_Op reduction) const {
 std::vector<double> FluidBodies::means(std::span<const double> values) const {
   std::vector<double> sums(count_);
   std::vector<double> nodes(count_);
-  for (std::size_t node = 0; node < body_.size(); ++node) {
-    if (body_[node] < 0) continue;
-    sums[body_[node]] += values[node];
-    nodes[body_[node]] += 1.0;
+  for (std::size_t node = 0; node < body_.size();) {
+    const std::size_t first = node;
+    double total = 0.0;
+    for (; node < body_.size() && body_[node] == body_[first]; ++node) total += values[node];
+    if (body_[first] < 0) continue;
+    sums[body_[first]] += total;
+    nodes[body_[first]] += static_cast<double>(node - first);
   }
   complete(sums);
   complete(nodes);

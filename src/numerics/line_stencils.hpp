@@ -6,9 +6,6 @@
 #include <algorithm>
 #include <cstddef>
 
-#include "base/indexing.hpp"
-#include "geometry/wall_map.hpp"
-
 namespace enskog {
 
 /// The stencils take this many nodes on each side, for sixth order.
@@ -24,15 +21,6 @@ struct FluidLine {
     return side > 0 ? *this : FluidLine{above, below};
   }
 };
-
-inline FluidLine fluid_line(const WallMap& walls, const Index3& at, int axis) {
-  const auto count = [&](int side) {
-    int nodes = 0;
-    while (nodes < stencil_reach && walls.is_fluid(at + along(axis, side * (nodes + 1)))) ++nodes;
-    return nodes;
-  };
-  return {count(-1), count(1)};
-}
 
 /// dv/dx at the node: the widest central difference, or else a one-sided one, or else zero.
 inline double first_derivative(const double* v, std::ptrdiff_t step, FluidLine line) {

@@ -1,67 +1,131 @@
 #include "numerics/link_laplacian.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 
-#include "base/indexing.hpp"
+#include "numerics/wide_loops.hpp"
+#include "parallel/collective.hpp"
 
 namespace enskog {
 
-LinkLaplacian::LinkLaplacian(const Decomposition& grid, PaddedField weights, Field diagonal)
-    : grid_(grid),
-      weights_(std::move(weights)),
-      diagonal_(std::move(diagonal)),
-      values_(grid, 1, reach),
-      differences_(grid, 1, reach),
-      curvatures_(grid, 1, reach) {
-  weights_.exchange();
-}
-
-template <class Visit>
-void LinkLaplacian::sweep(int axis, int below, int above, Visit visit) const {
-  Box box{along(axis, -below), grid_.local().extent};
-  box.extent[axis] += below + above;
-  for_each_row(box, [&](int y, int z) {
-    const std::ptrdiff_t first = weights_.offset({box.offset[0], y, z});
-    for (std::ptrdiff_t k = first; k < first + box.extent[0]; ++k) visit(k);
+LinkLaplacian::LinkLaplacian(const Decomposition& grid, const PaddedField& weights, double light,
+                             std::vector<Tie> ties)
+    : grid_(grid), ties_(std::move(ties)), values_(grid, 1, reach) {
+  constexpr int codes = 3 * 3 * 3 * 3 * 3 * 3;
+  for (int code = 0; code < codes; ++code) stencils_.push_back(stencil_of(code, light));
+  agree(grid.comm(), [&] {
+    for (int axis = 0; axis < grid.dimension(); ++axis)
+      runs_[axis] = find_runs({{}, grid.local().extent}, weights, axis);
   });
 }
 
-void LinkLaplacian::multiply(const double* p, double* result) {
-  for_each_node(grid_, [&](std::size_t node, const Index3& at) {
-    *values_.at(0, at) = p[node];
-    result[node] = diagonal(node) * p[node];
+LinkLaplacian::LineStencil LinkLaplacian::stencil_of(int code, double light) {
+  using Line = std::array<double, links>;
+  Line w{};
+  for (int k = 0; k < links; ++k, code /= 3) w[k] = std::array{0.0, light, 1.0}[code % 3];
+  const auto b_times = [&](const Line& v) {
+    Line result{};
+    for (int k = 1; k < links; ++k) {
+      if (w[k] != 1.0 || w[k - 1] != 1.0) continue;
+      result[k] += v[k] - v[k - 1];
+      result[k - 1] -= v[k] - v[k - 1];
+    }
+    return result;
+  };
+  // M is symmetric, so a row of G^T M is M times a column of G.
+  Line column{};
+  column[reach - 1] = 1.0;
+  column[reach] = -1.0;
+  const Line once = b_times(column);
+  const Line twice = b_times(once);
+  LineStencil stencil{{}, {}, w[reach]};
+  for (int k = 0; k < links; ++k) {
+    stencil.of_increments[k] = (w[k] * column[k]) + (once[k] / 12.0) + (twice[k] / 90.0);
+    stencil.of_values[k] -= stencil.of_increments[k];
+    stencil.of_values[k + 1] += stencil.of_increments[k];
+  }
+  return stencil;
+}
+
+std::vector<LinkLaplacian::Run> LinkLaplacian::find_runs(const Box& own, const PaddedField& weights,
+                                                         int axis) {
+  const std::ptrdiff_t step = weights.offset(along(axis));
+  std::vector<Run> runs;
+  for_each_row(own, [&](int y, int z) {
+    const double* const w = weights.at(0, {0, y, z});
+    for (int x = 0; x < own.extent[0]; ++x) {
+      bool continues = x > 0 && runs.back().count < std::numeric_limits<std::uint16_t>::max();
+      for (int k = -reach; k <= reach && continues; ++k)
+        continues = w[x + (k * step)] == w[x - 1 + (k * step)];
+      if (continues) {
+        ++runs.back().count;
+        continue;
+      }
+      int code = 0;
+      for (int k = reach - 1; k >= -reach; --k) {
+        const double weight = std::min(w[x + (k * step)], w[x + ((k + 1) * step)]);
+        code = (3 * code) + (weight > 0.0 ? 1 : 0) + (weight == 1.0 ? 1 : 0);
+      }
+      if (w[x] == 0.0) code = 0;
+      if (x > 0 && runs.back().stencil == code &&
+          runs.back().count < std::numeric_limits<std::uint16_t>::max()) {
+        ++runs.back().count;
+      } else {
+        runs.push_back({static_cast<std::uint16_t>(code), 1});
+      }
+    }
+  });
+  return runs;
+}
+
+template <auto Coefficients>
+const LinkLaplacian::Run* LinkLaplacian::add_row(const Run* run, const double* from,
+                                                 std::ptrdiff_t step, double* to) const {
+  from -= reach * step;
+  for (int first = 0; first < grid_.local().extent[0]; first += run++->count) {
+    if (run->stencil == 0) continue;
+    const auto c = stencils_[run->stencil].*Coefficients;
+    constexpr int terms = std::tuple_size_v<decltype(c)>;
+    const int end = first + run->count;
+#pragma omp simd
+    for (int x = first; x < end; ++x) {
+      double total = to[x];
+#pragma GCC unroll 7
+      for (int k = 0; k < terms; ++k) total += c[k] * from[x + (k * step)];
+      to[x] = total;
+    }
+  }
+  return run;
+}
+
+ENSKOG_WIDE_LOOPS void LinkLaplacian::multiply(const double* p, double* result) {
+  const Box own{{}, grid_.local().extent};
+  for_each_row(own, [&](int y, int z) {
+    std::copy_n(p + own.index(0, y, z), own.extent[0], values_.at(0, {0, y, z}));
   });
   values_.exchange();
-  const double* const value = values_.at(0, {});
-  double* const difference = differences_.at(0, {});
-  for (int axis = 0; axis < grid_.dimension(); ++axis) {
-    const std::ptrdiff_t step = values_.offset(along(axis));
-    sweep(axis, reach, reach - 1,
-          [&](std::ptrdiff_t k) { difference[k] = value[k + step] - value[k]; });
-    add_increments(axis, differences_, {result, grid_.local().nodes()});
-  }
+  std::array<const Run*, 3> next{runs_[0].data(), runs_[1].data(), runs_[2].data()};
+  for_each_row(own, [&](int y, int z) {
+    double* const row = result + own.index(0, y, z);
+    std::fill_n(row, own.extent[0], 0.0);
+    for (int axis = 0; axis < grid_.dimension(); ++axis) {
+      next[axis] = add_row<&LineStencil::of_values>(next[axis], values_.at(0, {0, y, z}),
+                                                    values_.offset(along(axis)), row);
+    }
+  });
+  for (const Tie& tie : ties_) result[tie.node] += tie.weight * p[tie.node];
 }
 
 void LinkLaplacian::add_increments(int axis, const PaddedField& increments,
-                                   std::span<double> source) {
-  const std::ptrdiff_t step = weights_.offset(along(axis));
-  const double* const w = weights_.at(axis, {});
-  const auto b_times = [&](const double* v, std::ptrdiff_t k) {
-    if (w[k] != 1.0) return 0.0;
-    return (w[k + step] == 1.0 ? v[k] - v[k + step] : 0.0) +
-           (w[k - step] == 1.0 ? v[k] - v[k - step] : 0.0);
-  };
-  const double* const q = increments.at(0, {});
-  double* const bq = curvatures_.at(0, {});
-  sweep(axis, 2, 1, [&](std::ptrdiff_t k) { bq[k] = b_times(q, k); });
-  // The flux takes the place of the differences, which it needs at its own link only.
-  double* const flux = differences_.at(0, {});
-  sweep(axis, 1, 0, [&](std::ptrdiff_t k) {
-    flux[k] = (w[k] * q[k]) + (bq[k] * (1.0 / 12.0)) + (b_times(bq, k) * (1.0 / 90.0));
+                                   std::span<double> source) const {
+  const Box own{{}, grid_.local().extent};
+  const Run* next = runs_[axis].data();
+  for_each_row(own, [&](int y, int z) {
+    next = add_row<&LineStencil::of_increments>(next, increments.at(0, {0, y, z}),
+                                                increments.offset(along(axis)),
+                                                &source[own.index(0, y, z)]);
   });
-  std::size_t node = 0;
-  sweep(axis, 0, 0, [&](std::ptrdiff_t k) { source[node++] += flux[k - step] - flux[k]; });
 }
 
 }  // namespace enskog

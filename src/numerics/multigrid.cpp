@@ -2,9 +2,14 @@
 
 #include <algorithm>
 #include <array>
-#include <vector>
+#include <cmath>
+#include <cstring>
+#include <map>
+#include <numbers>
+#include <span>
+#include <utility>
 
-#include "base/indexing.hpp"
+#include "numerics/wide_loops.hpp"
 
 namespace enskog {
 namespace {
@@ -13,162 +18,346 @@ using petsc::check;
 
 /// A union of cells is twice as stiff as the Laplacian on the coarse grid. Scaling by a little more
 /// than 1/2 takes that back, and keeps the cycle positive definite.
-constexpr double coarse_scaling = 0.55;
+constexpr float coarse_scaling = 0.55F;
 /// The coarsest level is factorised on every rank, which is cheap up to about this many unknowns.
 constexpr double coarsest_unknowns = 500.0;
 /// With more ranks than this, one cell a rank is already too many to factorise on each of them.
 constexpr int most_factorising_ranks = 256;
-/// Makes the singular coarsest matrix regular. It changes the preconditioner alone.
+/// Makes the singular matrix regular. It changes the preconditioner alone.
 constexpr double diagonal_shift = 1e-5;
-/// A diagonal entry below this is what rounding leaves of an empty row.
-constexpr double empty_diagonal = 1e-12;
 
-/// The global number of this rank's first unknown.
-PetscInt first_unknown(MPI_Comm comm, std::size_t count) {
-  const auto mine = static_cast<PetscInt>(count);
-  PetscInt through = 0;
-  MPI_Scan(&mine, &through, 1, MPIU_INT, MPI_SUM, comm);
-  return through - mine;
+/// The smoother is Chebyshev's iteration with this many steps of Jacobi's, which vectorise. It
+/// damps the eigenvalues of D^-1 A from the lowest that the coarse cells cannot hold up to 2.
+constexpr int smoothing_steps = 2;
+constexpr double lowest_smoothed = 1.0 / 3.0;
+
+float jacobi_factor(int step) {
+  const double root = std::cos(std::numbers::pi * (step + 0.5) / smoothing_steps);
+  return static_cast<float>(2.0 / (2.0 + lowest_smoothed + ((2.0 - lowest_smoothed) * root)));
 }
 
-void assemble(Mat matrix) {
-  check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
-}
-
-/// G^T W G + D. A solid node's row is empty.
-petsc::Operator second_order_matrix(const LinkLaplacian& laplacian, const std::string& prefix) {
-  const Decomposition& grid = laplacian.grid();
-  const std::size_t nodes = grid.local().nodes();
-  const PetscInt first = first_unknown(grid.comm(), nodes);
-  PaddedField number(grid, 1, 1);
-  for_each_node(grid, [&](std::size_t node, const Index3& at) {
-    *number.at(0, at) = static_cast<double>(first + node);
-  });
-  number.exchange();
-
-  std::vector<PetscInt> remote(nodes);
-  for_each_node(grid, [&](std::size_t node, const Index3& at) {
-    for (int a = 0; a < 3; ++a) {
-      if (grid.parts()[a] > 1) remote[node] += (at[a] == 0) + (at[a] == grid.local().extent[a] - 1);
-    }
-  });
-  petsc::Operator matrix;
-  const auto rows = static_cast<PetscInt>(nodes);
-  check(MatCreateAIJ(grid.comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE,
-                     (2 * grid.dimension()) + 1, nullptr, 0, remote.data(), matrix.out()));
-  check(MatSetOptionsPrefix(matrix, prefix.c_str()));
-  for_each_node(grid, [&](std::size_t node, const Index3& at) {
-    const PetscInt row = first + static_cast<PetscInt>(node);
-    std::array<PetscInt, 7> columns{row};
-    std::array<double, 7> values{laplacian.diagonal(node)};
-    PetscInt count = 1;
-    for (int axis = 0; axis < grid.dimension(); ++axis) {
-      for (const int side : {-1, 1}) {
-        const Index3 next = at + along(axis, side);
-        const double weight = laplacian.weight(axis, side < 0 ? next : at);
-        if (weight == 0.0 || grid.size()[axis] == 1) continue;
-        values[0] += weight;
-        columns[count] = static_cast<PetscInt>(*number.at(0, next));
-        values[count++] = -weight;
-      }
-    }
-    check(MatSetValues(matrix, 1, &row, count, columns.data(), values.data(), ADD_VALUES));
-  });
-  assemble(matrix);
-  return matrix;
-}
-
-/// Gives each of a rank's cells the value of the coarse cell that covers it, two to an axis.
-petsc::Operator interpolation(MPI_Comm comm, const Box& fine, const Box& coarse,
-                              const std::string& prefix) {
-  const PetscInt first_row = first_unknown(comm, fine.nodes());
-  const PetscInt first_column = first_unknown(comm, coarse.nodes());
-  petsc::Operator matrix;
-  check(MatCreateAIJ(comm, static_cast<PetscInt>(fine.nodes()),
-                     static_cast<PetscInt>(coarse.nodes()), PETSC_DETERMINE, PETSC_DETERMINE, 1,
-                     nullptr, 0, nullptr, matrix.out()));
-  check(MatSetOptionsPrefix(matrix, prefix.c_str()));
-  PetscInt row = first_row;
-  for_each_position(fine, [&](const Index3& at) {
-    const auto cell = static_cast<PetscInt>(coarse.index(at[0] / 2, at[1] / 2, at[2] / 2));
-    check(MatSetValue(matrix, row++, first_column + cell, 1.0, INSERT_VALUES));
-  });
-  assemble(matrix);
-  return matrix;
-}
-
-/// Makes a singular matrix fit for relaxation and factorisation: 1 on the diagonal of an empty row,
-/// and the rest of the diagonal larger by the share `shift`.
-void regularise(Mat matrix, double shift) {
-  petsc::Vector diagonal;
-  check(MatCreateVecs(matrix, diagonal.out(), nullptr));
-  check(MatGetDiagonal(matrix, diagonal));
-  double* values = nullptr;
-  PetscInt count = 0;
-  check(VecGetLocalSize(diagonal, &count));
-  check(VecGetArray(diagonal, &values));
-  for (double& value : std::span(values, count))
-    value = value > empty_diagonal ? value * (1.0 + shift) : 1.0;
-  check(VecRestoreArray(diagonal, &values));
-  check(MatSetOption(matrix, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
-  check(MatDiagonalSet(matrix, diagonal, INSERT_VALUES));
-}
-
-void set_smoother(KSP solver, Mat matrix, KSPType type, PCType preconditioner_type) {
-  PC preconditioner = nullptr;
-  check(KSPSetOperators(solver, matrix, matrix));
-  check(KSPSetType(solver, type));
-  check(KSPGetPC(solver, &preconditioner));
-  check(PCSetType(preconditioner, preconditioner_type));
+template <class From, class To>
+void convert(const From* from, int count, To* to) {
+#pragma omp simd
+  for (int x = 0; x < count; ++x) to[x] = static_cast<To>(from[x]);
 }
 
 }  // namespace
 
-void precondition_by_multigrid(KSP solver, Mat exact, const LinkLaplacian& laplacian,
-                               const std::string& options_prefix) {
-  const Decomposition& grid = laplacian.grid();
-  MPI_Comm comm = grid.comm();
-  std::vector<petsc::Operator> operators;
-  std::vector<petsc::Operator> interpolations;
-  operators.push_back(second_order_matrix(laplacian, options_prefix));
-  const double coarsest = std::max(coarsest_unknowns, 8.0 * grid.ranks());
-  for (Box fine{{}, grid.local().extent};
-       sum(comm, static_cast<double>(fine.nodes())) > coarsest;) {
-    Box coarse = fine;
-    for (int& extent : coarse.extent) extent = (extent + 1) / 2;
-    interpolations.push_back(interpolation(comm, fine, coarse, options_prefix));
-    petsc::Operator product;
-    check(MatPtAP(operators.back(), interpolations.back(), MAT_INITIAL_MATRIX, 1.0, product.out()));
-    check(MatProductClear(product));
-    check(MatSetOptionsPrefix(product, options_prefix.c_str()));
-    check(MatScale(product, coarse_scaling));
-    operators.push_back(std::move(product));
-    fine = coarse;
+/// A rank's cells on one level. Each array has a halo of one cell along the grid's axes.
+class Multigrid::Level {
+ public:
+  /// The finest.
+  explicit Level(const LinkLaplacian& laplacian)
+      : Level(laplacian.grid(), laplacian.grid().local().extent) {
+    for (int axis = 0; axis < grid_.dimension(); ++axis) {
+      laplacian.for_each_weight(axis, [&](const Index3& at, int count, double weight) {
+        std::fill_n(&weights_[axis][place(at)], count, static_cast<float>(weight));
+      });
+    }
+    for (const auto& [node, weight] : laplacian.ties())
+      ties_.push_back({own_.position(node), static_cast<float>(weight)});
+    complete();
   }
 
-  check(KSPSetOperators(solver, exact, operators.front()));
-  PC multigrid = nullptr;
-  check(KSPGetPC(solver, &multigrid));
-  check(PCSetType(multigrid, PCMG));
-  check(PCSetUseAmat(multigrid, PETSC_FALSE));
-  const auto count = static_cast<PetscInt>(operators.size());
-  check(PCMGSetLevels(multigrid, count, nullptr));
-  check(PCMGSetCycleType(multigrid, grid.dimension() > 1 ? PC_MG_CYCLE_W : PC_MG_CYCLE_V));
-  for (PetscInt level = 0; level < count; ++level) {  // PETSc counts from the coarsest
-    const auto depth = static_cast<std::size_t>(count - 1 - level);
-    KSP smoother = nullptr;
-    check(PCMGGetSmoother(multigrid, level, &smoother));
-    regularise(operators[depth], level == 0 ? diagonal_shift : 0.0);
-    if (level == 0) {
-      set_smoother(smoother, operators[depth], KSPPREONLY,
-                   grid.ranks() > most_factorising_ranks ? PCGAMG : PCREDUNDANT);
-      continue;
+  [[nodiscard]] Level coarsened() const {
+    const Index3& extent = own_.extent;
+    Level coarse(grid_, {(extent[0] + 1) / 2, (extent[1] + 1) / 2, (extent[2] + 1) / 2});
+    for (int axis = 0; axis < grid_.dimension(); ++axis) {
+      for_each_position(own_, [&](const Index3& at) {
+        if (at[axis] % 2 == 0 && at[axis] + 1 < extent[axis]) return;  // the link lies inside
+        coarse.weights_[axis][coarse.place(halved(at))] +=
+            coarse_scaling * weights_[axis][place(at)];
+      });
     }
-    set_smoother(smoother, operators[depth], KSPRICHARDSON, PCSOR);
-    check(KSPSetTolerances(smoother, 0.0, 0.0, petsc::divergent_growth, 1));
-    check(PCMGSetInterpolation(multigrid, level, interpolations[depth]));
+    std::map<Index3, float> ties;
+    for (const auto& [at, weight] : ties_) ties[halved(at)] += coarse_scaling * weight;
+    coarse.ties_.assign(ties.begin(), ties.end());
+    coarse.complete();
+    return coarse;
   }
+
+  [[nodiscard]] std::size_t cells() const { return own_.nodes(); }
+
+  ENSKOG_WIDE_LOOPS void set_source(const double* values) {
+    for_each_row(own_, [&](int y, int z) {
+      convert(values + own_.index(0, y, z), own_.extent[0], &source_[place({0, y, z})]);
+    });
+  }
+
+  ENSKOG_WIDE_LOOPS void get_solution(double* values) const {
+    for_each_row(own_, [&](int y, int z) {
+      convert(&solution_[place({0, y, z})], own_.extent[0], values + own_.index(0, y, z));
+    });
+  }
+
+  /// `solver` has this level's matrix, and the vectors are only storage.
+  void solve_by(KSP solver, Vec source, Vec solution) {
+    double* values = nullptr;
+    check(VecGetArray(source, &values));
+    double* next = values;
+    for_each_position(own_, [&](const Index3& at) {
+      *next++ = inverse_diagonal_[place(at)] > 0.0F ? source_[place(at)] : 0.0;
+    });
+    check(VecRestoreArray(source, &values));
+    check(KSPSolve(solver, source, solution));
+    check(VecGetArray(solution, &values));
+    next = values;
+    for_each_position(
+        own_, [&](const Index3& at) { solution_[place(at)] = static_cast<float>(*next++); });
+    check(VecRestoreArray(solution, &values));
+  }
+
+  ENSKOG_WIDE_LOOPS void smooth(bool fresh) {
+    for (int step = 0; step < smoothing_steps; ++step) {
+      const float factor = jacobi_factor(step);
+      if (fresh && step == 0) {
+#pragma omp simd
+        for (std::size_t k = 0; k < solution_.size(); ++k)
+          solution_[k] = factor * inverse_diagonal_[k] * source_[k];
+        continue;
+      }
+      for_each_residual([&](std::size_t first, const Index3& at, const float* residual) {
+        const float* const inverse = &inverse_diagonal_[twin(at[1], at[2])];
+        const float* const from = &solution_[first];
+        float* const to = &next_[first];
+#pragma omp simd
+        for (int x = 0; x < own_.extent[0]; ++x)
+          to[x] = from[x] + (factor * inverse[x] * residual[x]);
+      });
+      std::swap(solution_, next_);
+    }
+  }
+
+  ENSKOG_WIDE_LOOPS void restrict_residual(Level& coarse) {
+    std::ranges::fill(coarse.source_, 0.0F);
+    for_each_residual([&](std::size_t, const Index3& at, const float* residual) {
+      float* const to = &coarse.source_[coarse.place(halved(at))];
+#pragma omp simd
+      for (int x = 0; x < coarse.own_.extent[0]; ++x)
+        to[x] += residual[2 * x] + residual[(2 * x) + 1];
+    });
+  }
+
+  ENSKOG_WIDE_LOOPS void add_correction(const Level& coarse) {
+    for_each_row(own_, [&](int y, int z) {
+      const float* const from = &coarse.solution_[coarse.place(halved({0, y, z}))];
+      float* const to = &solution_[place({0, y, z})];  // an odd row spills into its halo
+#pragma omp simd
+      for (int x = 0; x < coarse.own_.extent[0]; ++x) {
+        to[2 * x] += from[x];
+        to[(2 * x) + 1] += from[x];
+      }
+    });
+  }
+
+  /// Made regular: an empty row has 1 on the diagonal.
+  [[nodiscard]] petsc::Operator matrix(const std::string& prefix) const {
+    const auto rows = static_cast<PetscInt>(cells());
+    PetscInt next = 0;
+    MPI_Scan(&rows, &next, 1, MPIU_INT, MPI_SUM, grid_.comm());
+    next -= rows;
+    std::vector<PetscInt> number(source_.size());
+    for_each_position(own_, [&](const Index3& at) { number[place(at)] = next++; });
+    exchange(std::span(number));
+
+    petsc::Operator matrix;
+    const int sides = 2 * grid_.dimension();
+    check(MatCreateAIJ(grid_.comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, sides + 1,
+                       nullptr, grid_.ranks() > 1 ? sides : 0, nullptr, matrix.out()));
+    check(MatSetOptionsPrefix(matrix, prefix.c_str()));
+    for_each_position(own_, [&](const Index3& at) {
+      const std::size_t k = place(at);
+      const auto add = [&](std::size_t other, double value) {
+        check(MatSetValue(matrix, number[k], number[other], value, ADD_VALUES));
+      };
+      add(k, inverse_diagonal_[k] > 0.0F ? (1.0 + diagonal_shift) / inverse_diagonal_[k] : 1.0);
+      for (int axis = 0; axis < grid_.dimension(); ++axis) {
+        const std::size_t below = k - steps_[axis];
+        if (weights_[axis][below] > 0.0F) add(below, -weights_[axis][below]);
+        if (weights_[axis][k] > 0.0F) add(k + steps_[axis], -weights_[axis][k]);
+      }
+    });
+    check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+    check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+    return matrix;
+  }
+
+ private:
+  Level(const Decomposition& grid, const Index3& extent)
+      : grid_(grid), own_{{}, extent}, row_(extent[0] + 1) {
+    std::size_t size = 1;
+    for (int axis = 0; axis < grid.dimension(); ++axis) {
+      steps_[axis] = static_cast<std::ptrdiff_t>(size);
+      size *= extent[axis] + 2;
+    }
+    std::vector arrays{&inverse_diagonal_, &source_, &solution_, &next_};
+    for (int axis = 0; axis < grid.dimension(); ++axis) arrays.push_back(&weights_[axis]);
+    agree(grid.comm(), [&] { storage_ = Field(static_cast<int>(arrays.size()), (size + 1) / 2); });
+    for (int k = 0; k < storage_.components(); ++k)
+      *arrays[k] = {reinterpret_cast<float*>(storage_[k].data()), size};
+  }
+
+  static Index3 halved(const Index3& at) { return {at[0] / 2, at[1] / 2, at[2] / 2}; }
+
+  [[nodiscard]] std::size_t place(const Index3& at) const {
+    return (at[0] + 1) + ((at[1] + 1) * steps_[1]) + ((at[2] + 1) * steps_[2]);
+  }
+
+  /// Once the rank's own weights and ties are known.
+  void complete() {
+    for (int axis = 0; axis < grid_.dimension(); ++axis) {
+      const std::span<float> w = weights_[axis];
+      if (own_.extent[axis] == 1 && grid_.parts()[axis] == 1) std::ranges::fill(w, 0.0F);
+      exchange(w);
+      for (std::size_t k = steps_[axis]; k < w.size(); ++k)
+        inverse_diagonal_[k] += w[k] + w[k - steps_[axis]];
+    }
+    std::ranges::sort(ties_, {}, [&](const auto& tie) { return place(tie.first); });
+    for (const auto& [at, weight] : ties_) inverse_diagonal_[place(at)] += weight;
+    for (float& value : inverse_diagonal_) value = value > 0.0F ? 1.0F / value : 0.0F;
+    for_each_row(own_, [&](int y, int z) {
+      const std::size_t first = place({0, y, z});
+      twins_.push_back(y > 0 && are_alike(first, twins_.back()) ? twins_.back() : first);
+    });
+  }
+
+  /// Whether the rows that start at these places have the same weights and diagonal.
+  [[nodiscard]] bool are_alike(std::size_t a, std::size_t b) const {
+    const auto match = [&](std::span<const float> values, std::ptrdiff_t back) {
+      return std::memcmp(&values[a - back], &values[b - back], own_.extent[0] * sizeof(float)) == 0;
+    };
+    for (int axis = 0; axis < grid_.dimension(); ++axis) {
+      if (!match(weights_[axis], 0) || !match(weights_[axis], steps_[axis])) return false;
+    }
+    return match(inverse_diagonal_, 0);
+  }
+
+  [[nodiscard]] std::size_t twin(int y, int z) const {
+    return twins_[y + (static_cast<std::size_t>(z) * own_.extent[1])];
+  }
+
+  /// Fills the halo at the sides of the box, without its edges.
+  template <class Value>
+  void exchange(std::span<Value> values) const {
+    std::vector<Value> buffer;
+    for (int axis = 0; axis < grid_.dimension(); ++axis) {
+      for (const int side : {-1, 1}) {
+        Box layer = own_;
+        layer.extent[axis] = 1;
+        layer.offset[axis] = side > 0 ? own_.extent[axis] - 1 : 0;
+        const std::ptrdiff_t across = -side * own_.extent[axis] * steps_[axis];
+        if (grid_.parts()[axis] == 1) {
+          for_each_position(
+              layer, [&](const Index3& at) { values[place(at) + across] = values[place(at)]; });
+          continue;
+        }
+        buffer.clear();
+        for_each_position(layer, [&](const Index3& at) { buffer.push_back(values[place(at)]); });
+        MPI_Sendrecv_replace(buffer.data(), static_cast<int>(buffer.size() * sizeof(Value)),
+                             MPI_BYTE, grid_.neighbour(along(axis, side)), 0,
+                             grid_.neighbour(along(axis, -side)), 0, grid_.comm(),
+                             MPI_STATUS_IGNORE);
+        const Value* next = buffer.data();
+        for_each_position(layer, [&](const Index3& at) { values[place(at) + across] = *next++; });
+      }
+    }
+  }
+
+  /// Differences, unlike products with a diagonal, leave no rounding of a smooth solution's level.
+  template <int Axes>
+  void find_residual(std::size_t first, std::size_t alike) {
+    const float* const v = &solution_[first];
+    const float* const source = &source_[first];
+    const std::array<std::ptrdiff_t, 3> step{1, steps_[1], steps_[2]};
+    std::array<const float*, Axes> w{};
+    for (int a = 0; a < Axes; ++a) w[a] = &weights_[a][alike];
+    float* const to = row_.data();
+#pragma omp simd
+    for (int x = 0; x < own_.extent[0]; ++x) {
+      float total = source[x];
+#pragma GCC unroll 3
+      for (int a = 0; a < Axes; ++a) {
+        total +=
+            (w[a][x] * (v[x + step[a]] - v[x])) + (w[a][x - step[a]] * (v[x - step[a]] - v[x]));
+      }
+      to[x] = total;
+    }
+  }
+
+  /// Calls visit(place, position, residual) for each row. A zero follows the residual.
+  template <class Visit>
+  void for_each_residual(Visit visit) {
+    exchange(solution_);
+    auto tie = ties_.begin();
+    for_each_row(own_, [&](int y, int z) {
+      const std::size_t first = place({0, y, z});
+      if (grid_.dimension() == 1) find_residual<1>(first, twin(y, z));
+      if (grid_.dimension() == 2) find_residual<2>(first, twin(y, z));
+      if (grid_.dimension() == 3) find_residual<3>(first, twin(y, z));
+      for (; tie != ties_.end() && tie->first[1] == y && tie->first[2] == z; ++tie)
+        row_[tie->first[0]] -= tie->second * solution_[first + tie->first[0]];
+      visit(first, Index3{0, y, z}, row_.data());
+    });
+  }
+
+  Decomposition grid_;
+  Box own_;
+  std::array<std::ptrdiff_t, 3> steps_{};  ///< from cell to cell; 0 along a missing axis
+  Field storage_;
+  std::array<std::span<float>, 3> weights_;
+  std::vector<std::pair<Index3, float>> ties_;  ///< in the order of the cells
+  std::span<float> inverse_diagonal_;
+  std::span<float> source_;
+  std::span<float> solution_;
+  std::span<float> next_;
+  /// For each row, the place of one that is alike. Reading its weights spares the memory.
+  std::vector<std::size_t> twins_;
+  std::vector<float> row_;
+};
+
+Multigrid::Multigrid(const LinkLaplacian& laplacian, std::string options_prefix)
+    : grid_(laplacian.grid()), prefix_(std::move(options_prefix)) {
+  levels_.emplace_back(laplacian);
+  const double fewest = std::max(coarsest_unknowns, 8.0 * grid_.ranks());
+  while (sum(grid_.comm(), static_cast<double>(levels_.back().cells())) > fewest)
+    levels_.push_back(levels_.back().coarsened());
+
+  const petsc::Operator coarsest = levels_.back().matrix(prefix_);
+  PC preconditioner = nullptr;
+  check(MatCreateVecs(coarsest, coarsest_solution_.out(), coarsest_source_.out()));
+  check(KSPCreate(grid_.comm(), coarsest_.out()));
+  check(KSPSetOptionsPrefix(coarsest_, (prefix_ + "mg_coarse_").c_str()));
+  check(KSPSetOperators(coarsest_, coarsest, coarsest));
+  check(KSPSetType(coarsest_, KSPPREONLY));
+  check(KSPGetPC(coarsest_, &preconditioner));
+  check(PCSetType(preconditioner, grid_.ranks() > most_factorising_ranks ? PCGAMG : PCREDUNDANT));
+  check(KSPSetFromOptions(coarsest_));
+}
+
+Multigrid::~Multigrid() = default;
+
+petsc::Operator Multigrid::matrix() const { return levels_.front().matrix(prefix_); }
+
+void Multigrid::apply(const double* residual, double* correction) {
+  levels_.front().set_source(residual);
+  cycle(0, true);
+  levels_.front().get_solution(correction);
+}
+
+// A W-cycle, but in 1D, where that would visit as many cells on each level as on the finest.
+void Multigrid::cycle(std::size_t depth, bool fresh) {
+  Level& level = levels_[depth];
+  if (depth + 1 == levels_.size()) {
+    if (fresh) level.solve_by(coarsest_, coarsest_source_, coarsest_solution_);
+    return;
+  }
+  level.smooth(fresh);
+  level.restrict_residual(levels_[depth + 1]);
+  cycle(depth + 1, true);
+  if (grid_.dimension() > 1) cycle(depth + 1, false);
+  level.add_correction(levels_[depth + 1]);
+  level.smooth(false);
 }
 
 }  // namespace enskog

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <optional>
 
 #include "numerics/multigrid.hpp"
 
@@ -15,13 +16,22 @@ class PoissonSolver::Krylov {
     const petsc::CollectiveCalls calls(session_);
     check_petsc_range(static_cast<double>(laplacian.grid().nodes()), "the pressure solve");
     const std::string prefix = PetscSession::options_prefix() + "poisson_";
+    multigrid_.emplace(laplacian, prefix);
+    exact_ = petsc::shell(comm_, laplacian.grid().local().nodes(), this, multiply);
     petsc::check(KSPCreate(comm_, solver_.out()));
     petsc::check(KSPSetOptionsPrefix(solver_, prefix.c_str()));
     petsc::check(KSPSetType(solver_, KSPCG));
     petsc::check(KSPSetNormType(solver_, KSP_NORM_UNPRECONDITIONED));
-    precondition_by_multigrid(solver_,
-                              petsc::shell(comm_, laplacian.grid().local().nodes(), this, multiply),
-                              laplacian, prefix);
+    PC preconditioner = nullptr;
+    petsc::check(KSPGetPC(solver_, &preconditioner));
+    petsc::check(PCSetType(preconditioner, PCSHELL));
+    petsc::check(PCShellSetContext(preconditioner, this));
+    petsc::check(PCShellSetApply(preconditioner, precondition));
+    PetscBool is_chosen = PETSC_FALSE;
+    petsc::check(PetscOptionsHasName(nullptr, prefix.c_str(), "-pc_type", &is_chosen));
+    const petsc::Operator assembled =
+        is_chosen == PETSC_TRUE ? multigrid_->matrix() : petsc::Operator();
+    petsc::check(KSPSetOperators(solver_, exact_, is_chosen == PETSC_TRUE ? assembled : exact_));
   }
 
   int solve(std::span<double> source, std::span<double> p, double noise) {
@@ -52,18 +62,27 @@ class PoissonSolver::Krylov {
     });
   }
 
+  static PetscErrorCode precondition(PC shell, Vec residual, Vec correction) {
+    Krylov* self = nullptr;
+    static_cast<void>(PCShellGetContext(shell, static_cast<void*>(&self)));
+    return self->guard_.run([&] {
+      petsc::apply([&](const double* from, double* to) { self->multigrid_->apply(from, to); },
+                   residual, correction);
+    });
+  }
+
   LinkLaplacian& laplacian_;
   MPI_Comm comm_;
   PetscSession session_;
+  std::optional<Multigrid> multigrid_;
+  petsc::Operator exact_;
   petsc::Krylov solver_;
   petsc::CallbackGuard guard_;
 };
 
 PoissonSolver::PoissonSolver(LinkLaplacian& laplacian, const FluidBodies& bodies)
     : laplacian_(laplacian), bodies_(bodies), diagonal_sums_(bodies.count()) {
-  for (std::size_t node = 0; node < laplacian.grid().local().nodes(); ++node) {
-    if (bodies.of(node) >= 0) diagonal_sums_[bodies.of(node)] += laplacian.diagonal(node);
-  }
+  for (const auto& [node, weight] : laplacian.ties()) diagonal_sums_[bodies.of(node)] += weight;
   bodies.complete(diagonal_sums_);
 }
 

@@ -38,7 +38,7 @@ class PoissonSolver {
   static constexpr double tolerance = 1e-8;
 
   /// The measured peak in 3D, the LinkLaplacian and the caller's vectors included.
-  static constexpr double bytes_per_node = 400.0;
+  static constexpr double bytes_per_node = 150.0;
 
  private:
   class Krylov;

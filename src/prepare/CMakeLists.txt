@@ -1,9 +1,11 @@
 enskog_layer(
   prepare
-  SOURCES divergence.cpp
+  SOURCES cleaning.cpp
+          divergence.cpp
           field_checks.cpp
           fluid_domain.cpp
           fluid_path.cpp
+          gaps.cpp
           link_weights.cpp
           lone_values.cpp
           mei_iteration.cpp

@@ -4,6 +4,18 @@
 #include <cmath>
 
 namespace enskog {
+namespace {
+
+Box box_with_halo(const Decomposition& grid, int width) {
+  Box padded{{0, 0, 0}, grid.local().extent};
+  for (int axis = 0; axis < grid.dimension(); ++axis) {
+    padded.offset[axis] = -width;
+    padded.extent[axis] += 2 * width;
+  }
+  return padded;
+}
+
+}  // namespace
 
 FluidDomain::FluidDomain(const Stepper& stepper)
     : stepper_(stepper),
@@ -13,7 +25,13 @@ FluidDomain::FluidDomain(const Stepper& stepper)
              lattice_ != nullptr ? std::span(lattice_->walls().moving)
                                  : std::span<const Walls::Moving>{},
              faces_),
-      is_unbounded_(!walls_.any() && faces_ == Faces{}) {}
+      padded_(box_with_halo(grid(), stencil_reach)),
+      fluid_steps_{1, padded_.extent[0], std::ptrdiff_t{padded_.extent[0]} * padded_.extent[1]} {
+  agree(grid().comm(), [&] { fluid_.assign(padded_.nodes(), 1); });
+  if (!walls_.any() && faces_ == Faces{}) return;
+  std::uint8_t* next = fluid_.data();
+  for_each_position(padded_, [&](const Index3& at) { *next++ = walls_.is_fluid(at) ? 1 : 0; });
+}
 
 BoundaryLink FluidDomain::boundary(const Index3& at, int axis, int side) const {
   const Index3 direction = along(axis, side);
@@ -70,11 +88,7 @@ bool FluidDomain::is_at_rest(const Field& fields) const {
 void fill_outside(const Decomposition& grid, const Faces& faces, int width, double value,
                   PaddedField& field) {
   const Box& own = grid.local();
-  Box padded{{0, 0, 0}, own.extent};
-  for (int axis = 0; axis < grid.dimension(); ++axis) {
-    padded.offset[axis] = -width;
-    padded.extent[axis] += 2 * width;
-  }
+  const Box padded = box_with_halo(grid, width);
   for (int axis = 0; axis < grid.dimension(); ++axis) {
     if (is_periodic(faces, axis)) continue;
     Box below = padded;

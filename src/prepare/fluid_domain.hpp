@@ -1,6 +1,8 @@
 #pragma once
 
+#include "base/indexing.hpp"
 #include "enskog/lattice/lattice.hpp"
+#include "geometry/wall_map.hpp"
 #include "numerics/line_stencils.hpp"
 #include "parallel/collective.hpp"
 
@@ -17,6 +19,13 @@ struct BoundaryLink {
   /// Of a wall or an inlet.
   Vector3 velocity{};
 };
+
+/// How many fluid nodes follow a node without a gap, up to `stencil_reach`: see
+/// FluidDomain::fluid().
+inline int fluid_ahead(const std::uint8_t* fluid, std::ptrdiff_t step) {
+  const int two = fluid[step] & fluid[2 * step];
+  return fluid[step] + two + (two & fluid[3 * step]);
+}
 
 /// The fluid nodes of a stepper and the conditions around them. A Lattice tells its walls' shapes
 /// and velocities, its inlets' velocity and its outlets' density. Any other stepper tells only
@@ -35,8 +44,17 @@ class FluidDomain {
   /// Whether there is a solid node or a `wall` face.
   [[nodiscard]] bool has_walls() const { return walls_.any() || has_face(faces_, Face::wall); }
 
+  /// Points at 1 for a fluid node, and at 0 for any other, in an array with a halo for the
+  /// stencils.
+  [[nodiscard]] const std::uint8_t* fluid(const Index3& at) const {
+    const Index3 from_corner = at - padded_.offset;
+    return &fluid_[padded_.index(from_corner[0], from_corner[1], from_corner[2])];
+  }
+  /// The distance in that array to the next node along an axis.
+  [[nodiscard]] std::ptrdiff_t fluid_step(int axis) const { return fluid_steps_[axis]; }
+
   [[nodiscard]] FluidLine line(const Index3& at, int axis) const {
-    return is_unbounded_ ? FluidLine{stencil_reach, stencil_reach} : fluid_line(walls_, at, axis);
+    return {fluid_ahead(fluid(at), -fluid_step(axis)), fluid_ahead(fluid(at), fluid_step(axis))};
   }
 
   /// Evaluates the user's formulas, which may throw on this rank alone.
@@ -61,7 +79,9 @@ class FluidDomain {
   const Lattice* lattice_;
   Faces faces_;
   WallMap walls_;
-  bool is_unbounded_;
+  Box padded_;
+  std::array<std::ptrdiff_t, 3> fluid_steps_;
+  std::vector<std::uint8_t> fluid_;
 };
 
 /// Gives that value to the part of a halo that lies beyond a face that is not periodic.

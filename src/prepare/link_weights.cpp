@@ -5,53 +5,51 @@
 
 namespace enskog {
 
-// The least weight in a cube is the least along each axis in turn.
 PaddedField node_weights(const FluidDomain& domain, double beside_walls) {
   const Decomposition& grid = domain.grid();
-  PaddedField weights(grid, 1, 1);
-  for_each_node(grid, [&](std::size_t, const Index3& at) {
-    *weights.at(0, at) = domain.walls().is_solid(at) ? beside_walls : 1.0;
+  const Box own{{0, 0, 0}, grid.local().extent};
+  const int length = own.extent[0];
+  PaddedField weights(grid, 1, LinkLaplacian::reach);
+  // Whether there is a solid node in the rows around, from one node before the row.
+  std::vector<std::uint8_t> solid(length + 2);
+  for_each_row(own, [&](int y, int z) {
+    std::ranges::fill(solid, 0);
+    Box around{{0, y, z}, {1, 1, 1}};
+    for (int axis = 1; axis < grid.dimension(); ++axis) {
+      around.offset[axis] -= 1;
+      around.extent[axis] = 3;
+    }
+    for_each_position(around, [&](const Index3& start) {
+      if (!domain.walls().any() || domain.walls().is_outside(start)) return;
+      const std::uint8_t* const fluid = domain.fluid(start) - 1;
+      std::uint8_t* const found = solid.data();
+      const int end = length + 2;
+      for (int x = 0; x < end; ++x) found[x] |= fluid[x] ^ 1U;
+    });
+    if (domain.walls().is_outside({-1, y, z})) solid.front() = 0;
+    if (domain.walls().is_outside({length, y, z})) solid.back() = 0;
+    const std::uint8_t* const fluid = domain.fluid({0, y, z});
+    double* const row = weights.at(0, {0, y, z});
+    for (int x = 0; x < length; ++x)
+      row[x] = fluid[x] == 0                                   ? 0.0
+               : (solid[x] | solid[x + 1] | solid[x + 2]) != 0 ? beside_walls
+                                                               : 1.0;
+  });
+  for_each_node_at_a_face(domain, [&](std::size_t, const Index3& at, int face) {
+    if (domain.faces()[face] == Face::wall) *weights.at(0, at) = beside_walls;
   });
   weights.exchange();
-  if (beside_walls == 1.0 || !domain.has_walls()) return weights;
-
-  PaddedField spread(grid, 1, 1);
-  for (int axis = 0; axis < grid.dimension(); ++axis) {
-    for_each_node(grid, [&](std::size_t, const Index3& at) {
-      double least = *weights.at(0, at);
-      for (const int side : {-1, 1}) {
-        const Index3 next = at + along(axis, side);
-        if (!domain.walls().is_outside(next)) {
-          least = std::min(least, *weights.at(0, next));
-        } else if (domain.faces()[face_index(axis, side)] == Face::wall) {
-          least = beside_walls;
-        }
-      }
-      *spread.at(0, at) = least;
-    });
-    std::swap(weights, spread);
-    weights.exchange();
-  }
+  fill_outside(grid, domain.faces(), LinkLaplacian::reach, 0.0, weights);
   return weights;
 }
 
 LinkLaplacian fluid_laplacian(const FluidDomain& domain, const PaddedField& weights,
-                              const std::array<bool, 6>& given) {
-  const Decomposition& grid = domain.grid();
-  PaddedField links(grid, grid.dimension(), LinkLaplacian::reach);
-  Field diagonal = std::ranges::count(given, true) > 0 ? allocate(grid, 1) : Field{};
-  domain.for_each_fluid_node([&](std::size_t node, const Index3& at) {
-    const double weight = *weights.at(0, at);
-    for (int axis = 0; axis < grid.dimension(); ++axis) {
-      const Index3 next = at + along(axis);
-      if (domain.walls().is_fluid(next))
-        *links.at(axis, at) = std::min(weight, *weights.at(0, next));
-    }
-    for_each_face_beside(domain, at, [&](int face, int, int) {
-      if (given[face]) diagonal[0][node] += half_link * weight;
-    });
+                              double beside_walls, const std::array<bool, 6>& given) {
+  std::vector<LinkLaplacian::Tie> ties;
+  for_each_node_at_a_face(domain, [&](std::size_t node, const Index3& at, int face) {
+    if (given[face]) ties.push_back({node, half_link * *weights.at(0, at)});
   });
-  return {grid, std::move(links), std::move(diagonal)};
+  return {domain.grid(), weights, beside_walls, std::move(ties)};
 }
 
 }  // namespace enskog

@@ -14,6 +14,7 @@
 #include <cmath>
 
 #include "lattice/row_ops.hpp"
+#include "numerics/wide_loops.hpp"
 
 namespace enskog {
 namespace {
@@ -31,64 +32,63 @@ int mei_steps(double omega) {
 }
 
 /// The fields after the last step, before the velocity is put back.
-Field iterate_mei(const Lattice& original, const Field& fields) {
-  const Decomposition& grid = original.decomposition();
-  Lattice lattice(grid, original.model(), original.walls(), original.boundaries());
-  lattice.set_time(original.time());
-  const int q = static_cast<int>(lattice.velocities().size());
-  Field state = allocate(grid, q);
+Field iterate_mei(const Lattice& lattice, const Field& fields) {
+  const Decomposition& grid = lattice.decomposition();
+  Engine& engine = lattice.engine();
+  const int steps = mei_steps(lattice.model().omega);
+  const int n = grid.local().extent[0];
+  const bool collides_held = engine.kernels.collide_held != nullptr;
+  Field state = allocate(grid, static_cast<int>(lattice.velocities().size()));
+  Field held = allocate(grid, fields.components());
+  Field unused_velocity(fields.components(), n);
   RowOps ops(lattice);
-  RowCursor f(state);
-  RowCursor given(fields);
-  for_each_run(state.nodes(), [&](std::size_t first, int n) {
-    ops.equilibrium(given.at(first), f.at(first), n);
-    ops.fill_solid(first, f.at(first), ops.state_at_rest(), n);
-  });
-
-  Field reached(fields.components(), run_length);
-  Field shift(q, run_length);
-  RowCursor reached_rows(reached);
-  RowCursor shift_rows(shift);
-  const auto add_equilibrium = [&](double sign, std::size_t first, int n) {
-    ops.equilibrium(reached_rows.at(0), shift_rows.at(0), n);
-    for (int i = 0; i < q; ++i) {
-      double* const to = &state[i][first];
-      const double* const from = shift[i].data();
-      for (int k = 0; k < n; ++k) to[k] += sign * from[k];
+  RowCursor held_rows(held);
+  const auto visit = [&](int time, std::size_t node, Rows f) {
+    const Rows here = held_rows.at(node);
+    if (time == steps) return ops.restrict(f, here, n);
+    if (time == 0) {
+      for (int k = 0; k < fields.components(); ++k) std::copy_n(&fields[k][node], n, here[k]);
+      return ops.equilibrium(here, f, n);
     }
+    std::array<double*, max_fields> reached{here[0]};
+    for (int k = 1; k < fields.components(); ++k) reached[k] = unused_velocity[k].data();
+    ops.restrict(f, reached.data(), n);
+    if (collides_held) return;
+    ops.add_nonequilibrium(f, 1.0, f, true, n);
+    ops.equilibrium(here, f, n, false);
   };
-  lattice.step(state);
-  for (int step = 1; step < mei_steps(lattice.model().omega); ++step) {
-    for_each_run(state.nodes(), [&](std::size_t first, int n) {
-      ops.restrict(f.at(first), reached_rows.at(0), n);
-      add_equilibrium(-1.0, first, n);
-      for (int k = 1; k < fields.components(); ++k) {
-        std::copy_n(&fields[k][first], n, reached[k].data());
-      }
-      add_equilibrium(1.0, first, n);
-      ops.fill_solid(first, f.at(first), ops.state_at_rest(), n);
-    });
-    lattice.step(state);
+  engine.links.stopped_at = engine.time;
+  engine.follow(state, steps, visit, collides_held ? &held : nullptr);
+  engine.links.stopped_at.reset();
+  engine.links.throw_if_failed(grid.comm());
+  return held;
+}
+
+/// One pass along an axis, which takes nothing from a node that is not fluid.
+ENSKOG_WIDE_LOOPS void smooth_row(const double* v, std::ptrdiff_t step, const std::uint8_t* fluid,
+                                  std::ptrdiff_t ahead, int count, double* to) {
+#pragma omp simd
+  for (int x = 0; x < count; ++x) {
+    to[x] = v[x] + (0.25 * ((fluid[x - ahead] * (v[x - step] - v[x])) +
+                            (fluid[x + ahead] * (v[x + step] - v[x]))));
   }
-  return restrict(lattice, state);
 }
 
 /// Subtracts from a field its smoothed self. That keeps the sum over each body of fluid.
 void keep_short_waves(const FluidDomain& domain, std::span<double> values) {
+  const Box own{{0, 0, 0}, domain.grid().local().extent};
   PaddedField smooth(domain.grid(), 1, 1);
   PaddedField next(domain.grid(), 1, 1);
   domain.for_each_fluid_node(
       [&](std::size_t node, const Index3& at) { *smooth.at(0, at) = values[node]; });
   for (int pass = 0; pass < smoothing_passes * domain.grid().dimension(); ++pass) {
     smooth.exchange();
-    domain.for_each_fluid_node([&](std::size_t, const Index3& at) {
-      const double here = *smooth.at(0, at);
-      double value = here;
-      for (const int side : {-1, 1}) {
-        const Index3 other = at + along(pass % domain.grid().dimension(), side);
-        if (domain.walls().is_fluid(other)) value += 0.25 * (*smooth.at(0, other) - here);
-      }
-      *next.at(0, at) = value;
+    const int axis = pass % domain.grid().dimension();
+    const std::ptrdiff_t step = smooth.offset(along(axis));
+    const std::ptrdiff_t ahead = domain.fluid_step(axis);
+    for_each_row(own, [&](int y, int z) {
+      smooth_row(smooth.at(0, {0, y, z}), step, domain.fluid({0, y, z}), ahead, own.extent[0],
+                 next.at(0, {0, y, z}));
     });
     std::swap(smooth, next);
   }

@@ -6,6 +6,8 @@
 
 #include <array>
 
+#include "prepare/stretches.hpp"
+
 namespace enskog {
 namespace {
 
@@ -30,7 +32,8 @@ Derivatives of_parabola(const LinePoint& a, const LinePoint& b, const LinePoint&
 Derivatives away_from_walls(const double* v, std::ptrdiff_t step, FluidLine line) {
   const auto around = [&](int k) { return v[k * step] + v[-k * step] - (2.0 * v[0]); };
   const double first = first_derivative(v, step, line);
-  if (std::min(line.below, line.above) > 1) return {first, ((16.0 * around(1)) - around(2)) / 12.0};
+  if (std::min(line.below, line.above) > 1)
+    return {first, ((16.0 * around(1)) - around(2)) * (1.0 / 12.0)};
   return {first, around(1)};
 }
 
@@ -78,25 +81,30 @@ PaddedField momentum_source(const FluidDomain& domain, const Field& fields,
   const int dimension = domain.grid().dimension();
   const PaddedField u = domain.padded_velocity(fields);
   PaddedField source(domain.grid(), dimension, stencil_reach);
-  domain.for_each_fluid_node([&](std::size_t node, const Index3& at) {
-    Vector3 total = terms.acceleration;
-    for (int axis = 0; axis < dimension; ++axis) {
-      const FluidLine line = domain.line(at, axis);
-      std::array<Derivatives, 3> along_axis{};
-      if (line.below == 0 || line.above == 0) {
-        along_axis = at_line_end(domain, u, at, axis, line);
-      } else {
-        for (int a = 0; a < dimension; ++a) {
-          along_axis[a] = away_from_walls(u.at(a, at), u.offset(along(axis)), line);
-        }
-      }
-      const double speed = terms.advects ? fields[1 + axis][node] : 0.0;
-      for (int a = 0; a < dimension; ++a) {
-        total[a] += (terms.viscosity * along_axis[a].second) - (speed * along_axis[a].first);
-      }
-    }
-    for (int a = 0; a < dimension; ++a) *source.at(a, at) = total[a];
+  domain.for_each_fluid_node([&](std::size_t, const Index3& at) {
+    for (int a = 0; a < dimension; ++a) *source.at(a, at) = terms.acceleration[a];
   });
+  const auto term = [viscosity = terms.viscosity, advects = terms.advects ? 1.0 : 0.0](
+                        double speed, const Derivatives& of_component) {
+    return (viscosity * of_component.second) - (advects * speed * of_component.first);
+  };
+  for (int axis = 0; axis < dimension; ++axis) {
+    const std::ptrdiff_t step = u.offset(along(axis));
+    for_each_stretch(domain, axis, [&](std::size_t, const Index3& at, int count, FluidLine line) {
+      const double* const speed = u.at(axis, at);
+      const bool ends = line.below == 0 || line.above == 0;
+      for (int k = 0; k < count && ends; ++k) {
+        const auto along_axis = at_line_end(domain, u, at + along(0, k), axis, line);
+        for (int a = 0; a < dimension; ++a) source.at(a, at)[k] += term(speed[k], along_axis[a]);
+      }
+      for (int a = 0; a < dimension && !ends; ++a) {
+        along_stretch(count, line,
+                      [=, v = u.at(a, at), to = source.at(a, at)](int k, FluidLine its) {
+                        to[k] += term(speed[k], away_from_walls(v + k, step, its));
+                      });
+      }
+    });
+  }
   source.exchange();
   return source;
 }

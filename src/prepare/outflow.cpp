@@ -1,5 +1,7 @@
 #include "prepare/outflow.hpp"
 
+#include "prepare/stretches.hpp"
+
 namespace enskog {
 namespace {
 
@@ -30,23 +32,49 @@ double flux_at_boundary(const double* v, std::ptrdiff_t step, FluidLine line,
   return link_flux(v, step, line);
 }
 
+double outflow_along(const FluidDomain& domain, const PaddedField& u, const Index3& at, int axis,
+                     Inflow inflow) {
+  const FluidLine both = domain.line(at, axis);
+  const double* const v = u.at(axis, at);
+  double result = 0.0;
+  for (const int side : {-1, 1}) {
+    const FluidLine line = both.facing(side);
+    const std::ptrdiff_t step = u.offset(along(axis, side));
+    result +=
+        side * (line.above > 0 ? link_flux(v, step, line)
+                               : flux_at_boundary(v, step, line, domain.boundary(at, axis, side),
+                                                  axis, inflow));
+  }
+  return result;
+}
+
 }  // namespace
 
 double outflow(const FluidDomain& domain, const PaddedField& u, const Index3& at, Inflow inflow) {
   double result = 0.0;
-  for (int axis = 0; axis < u.components(); ++axis) {
-    const FluidLine both = domain.line(at, axis);
-    const double* const v = u.at(axis, at);
-    for (const int side : {-1, 1}) {
-      const FluidLine line = both.facing(side);
-      const std::ptrdiff_t step = u.offset(along(axis, side));
-      result +=
-          side * (line.above > 0 ? link_flux(v, step, line)
-                                 : flux_at_boundary(v, step, line, domain.boundary(at, axis, side),
-                                                    axis, inflow));
-    }
-  }
+  for (int axis = 0; axis < u.components(); ++axis)
+    result += outflow_along(domain, u, at, axis, inflow);
   return result;
+}
+
+void find_outflow(const FluidDomain& domain, const PaddedField& u, Inflow inflow,
+                  std::span<double> result) {
+  std::ranges::fill(result, 0.0);
+  for (int axis = 0; axis < u.components(); ++axis) {
+    const std::ptrdiff_t step = u.offset(along(axis));
+    for_each_stretch(
+        domain, axis, [&](std::size_t node, const Index3& at, int count, FluidLine line) {
+          double* const to = &result[node];
+          if (line.below == 0 || line.above == 0) {
+            for (int k = 0; k < count; ++k)
+              to[k] += outflow_along(domain, u, at + along(0, k), axis, inflow);
+            return;
+          }
+          along_stretch(count, line, [=, v = u.at(axis, at)](int k, FluidLine its) {
+            to[k] += link_flux(v + k, step, its) - link_flux(v + k, -step, its.facing(-1));
+          });
+        });
+  }
 }
 
 }  // namespace enskog

@@ -12,4 +12,8 @@ enum class Inflow { condition, data };
 /// FluidDomain::padded_velocity(). It may throw on this rank alone.
 double outflow(const FluidDomain& domain, const PaddedField& u, const Index3& at, Inflow inflow);
 
+/// The same at all of the rank's nodes, and 0 at solid ones. Collective.
+void find_outflow(const FluidDomain& domain, const PaddedField& u, Inflow inflow,
+                  std::span<double> result);
+
 }  // namespace enskog

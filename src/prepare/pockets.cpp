@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 namespace enskog {
 namespace {
@@ -45,6 +46,11 @@ void level_pockets(const FluidDomain& domain, std::span<const Index3> velocities
   const Decomposition& grid = domain.grid();
   if (!domain.walls().any() || sum(grid.comm(), bodies.count()) < 2.0) return;
   std::vector<double> priorities = priorities_of(domain, bodies, fixed);
+  // Each rank counts a body that it shares, and a single body has a single priority.
+  const bool differ =
+      std::ranges::adjacent_find(priorities, std::not_equal_to()) != priorities.end();
+  const double top = maximum(grid.comm(), priorities.empty() ? 0.0 : priorities.front());
+  if (!any(grid.comm(), differ || (!priorities.empty() && priorities.front() != top))) return;
   PaddedField shown(grid, 2, 1);  // each node's priority and pressure, for its neighbours to see
   const auto show = [&](std::size_t node, const Index3& at) {
     *shown.at(0, at) = priorities[bodies.of(node)];

@@ -13,6 +13,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <optional>
 
 #include "lattice/variables.hpp"
@@ -24,6 +25,7 @@
 #include "prepare/mei_iteration.hpp"
 #include "prepare/momentum.hpp"
 #include "prepare/pockets.hpp"
+#include "prepare/stretches.hpp"
 
 namespace enskog {
 namespace {
@@ -40,14 +42,16 @@ struct PressureSource {
 
 void add_links(const FluidDomain& domain, const PaddedField& a, LinkLaplacian& laplacian,
                PressureSource& source) {
+  PaddedField increments(domain.grid(), 1, LinkLaplacian::reach);
   for (int axis = 0; axis < domain.grid().dimension(); ++axis) {
-    PaddedField increments(domain.grid(), 1, LinkLaplacian::reach);
-    domain.for_each_fluid_node([&](std::size_t, const Index3& at) {
-      const FluidLine line = domain.line(at, axis);
-      if (line.above == 0) return;
-      const double increment = link_integral(a.at(axis, at), a.offset(along(axis)), line);
-      *increments.at(0, at) = increment;
-      source.squares += increment * increment;
+    const std::ptrdiff_t step = a.offset(along(axis));
+    for_each_stretch(domain, axis, [&](std::size_t, const Index3& at, int count, FluidLine line) {
+      if (line.above == 0) return;  // the link has no weight
+      double* const to = increments.at(0, at);
+      along_stretch(count, line, [=, v = a.at(axis, at)](int k, FluidLine its) {
+        to[k] = link_integral(v + k, step, its);
+      });
+      source.squares += std::inner_product(to, to + count, to, 0.0);
     });
     increments.exchange();
     laplacian.add_increments(axis, increments, source.values[0]);
@@ -67,24 +71,23 @@ double add_outlets(const FluidDomain& domain, const PaddedField& a, const Padded
   std::vector<Tie> ties;
   double level = std::numeric_limits<double>::lowest();
   const Lattice* const lattice = domain.lattice();
-  domain.for_each_fluid_node([&](std::size_t node, const Index3& at) {
-    for_each_face_beside(domain, at, [&](int face, int axis, int side) {
-      if (domain.faces()[face] != Face::outlet) return;
-      double density = 1.0;
-      if (lattice != nullptr && lattice->boundaries().outlet_density) {
-        density = lattice->boundaries().outlet_density(domain.boundary(at, axis, side).position,
-                                                       static_cast<double>(lattice->time()));
-      }
-      if (!(density > 0.0)) {
-        throw input_error("`outlet_pressure` gives the density {}, which must be positive",
-                          density);
-      }
-      const double* const v = a.at(axis, at);
-      const double slope = first_derivative(v, a.offset(along(axis)), domain.line(at, axis));
-      ties.push_back({node, half_link * *weights.at(0, at), state.pressure(density),
-                      (0.5 * side * v[0]) + (0.125 * slope)});
-      level = std::max(level, ties.back().pressure);
-    });
+  for_each_node_at_a_face(domain, [&](std::size_t node, const Index3& at, int face) {
+    const int axis = face / 2;
+    const int side = face % 2 == 0 ? -1 : 1;
+    if (domain.faces()[face] != Face::outlet) return;
+    double density = 1.0;
+    if (lattice != nullptr && lattice->boundaries().outlet_density) {
+      density = lattice->boundaries().outlet_density(domain.boundary(at, axis, side).position,
+                                                     static_cast<double>(lattice->time()));
+    }
+    if (!(density > 0.0)) {
+      throw input_error("`outlet_pressure` gives the density {}, which must be positive", density);
+    }
+    const double* const v = a.at(axis, at);
+    const double slope = first_derivative(v, a.offset(along(axis)), domain.line(at, axis));
+    ties.push_back({node, half_link * *weights.at(0, at), state.pressure(density),
+                    (0.5 * side * v[0]) + (0.125 * slope)});
+    level = std::max(level, ties.back().pressure);
   });
   level = maximum(domain.grid().comm(), level);
   for (const Tie& tie : ties)
@@ -103,18 +106,16 @@ void add_inlet_acceleration(const FluidDomain& domain, const PaddedField& weight
   const Boundaries& given = lattice->boundaries();
   if (!given.unsteady_inlet || !given.inlet_velocity) return;
   const auto now = static_cast<double>(lattice->time());
-  domain.for_each_fluid_node([&](std::size_t node, const Index3& at) {
-    for_each_face_beside(domain, at, [&](int face, int axis, int side) {
-      if (domain.faces()[face] != Face::inlet) return;
-      const BoundaryLink link = domain.boundary(at, axis, side);
-      const auto rate_over = [&](double steps) {
-        return (given.inlet_velocity(link.position, now + steps)[axis] - link.velocity[axis]) /
-               steps;
-      };
-      const double bound = std::abs(rate_over(domain.grid().size()[axis] / state.sound_speed()));
-      source.values[0][node] -=
-          *weights.at(0, at) * side * std::clamp(rate_over(1.0), -bound, bound);
-    });
+  for_each_node_at_a_face(domain, [&](std::size_t node, const Index3& at, int face) {
+    const int axis = face / 2;
+    const int side = face % 2 == 0 ? -1 : 1;
+    if (domain.faces()[face] != Face::inlet) return;
+    const BoundaryLink link = domain.boundary(at, axis, side);
+    const auto rate_over = [&](double steps) {
+      return (given.inlet_velocity(link.position, now + steps)[axis] - link.velocity[axis]) / steps;
+    };
+    const double bound = std::abs(rate_over(domain.grid().size()[axis] / state.sound_speed()));
+    source.values[0][node] -= *weights.at(0, at) * side * std::clamp(rate_over(1.0), -bound, bound);
   });
 }
 
@@ -164,8 +165,9 @@ int solve_poisson_for_density(const Stepper& stepper, const FluidDomain& domain,
   const bool has_outlets = std::ranges::count(given, true) > 0;
   for (double& g : terms.acceleration) g = state.hydrostatic_rise(g);
 
-  std::optional weights = node_weights(domain, terms.viscosity > 0.0 ? weight_beside_walls : 1.0);
-  LinkLaplacian laplacian = fluid_laplacian(domain, *weights, given);
+  const double light = terms.viscosity > 0.0 ? weight_beside_walls : 1.0;
+  std::optional weights = node_weights(domain, light);
+  LinkLaplacian laplacian = fluid_laplacian(domain, *weights, light, given);
   PressureSource source{allocate(grid, 1)};
   std::optional<double> outlet_level;
   {

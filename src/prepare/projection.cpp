@@ -14,6 +14,7 @@
 #include "prepare/field_checks.hpp"
 #include "prepare/link_weights.hpp"
 #include "prepare/outflow.hpp"
+#include "prepare/stretches.hpp"
 
 namespace enskog {
 namespace {
@@ -26,9 +27,9 @@ constexpr int projection_passes = 3;
 std::array<double, 2> find_divergence(const FluidDomain& domain, const Field& fields,
                                       std::span<double> divergence) {
   const PaddedField u = domain.padded_velocity(fields);
+  find_outflow(domain, u, Inflow::condition, divergence);
   std::array<double, 2> squares{};
   domain.for_each_fluid_node([&](std::size_t node, const Index3& at) {
-    divergence[node] = outflow(domain, u, at, Inflow::condition);
     for (int a = 0; a < u.components(); ++a) squares[0] += *u.at(a, at) * *u.at(a, at);
     squares[1] += divergence[node] * divergence[node];
   });
@@ -38,20 +39,24 @@ std::array<double, 2> find_divergence(const FluidDomain& domain, const Field& fi
 
 void add_gradient(const FluidDomain& domain, const Field& potential, Field& fields) {
   const PaddedField phi(domain.grid(), potential, stencil_reach);
-  domain.for_each_fluid_node([&](std::size_t node, const Index3& at) {
-    for (int axis = 0; axis < domain.grid().dimension(); ++axis) {
-      const FluidLine line = domain.line(at, axis);
-      double& velocity = fields[1 + axis][node];
-      velocity += first_derivative(phi.at(0, at), phi.offset(along(axis)), line);
-      if (line.below > 0 || line.above > 0) continue;
-      // A gap of one node has no gradient across it: its walls set the velocity.
-      const BoundaryLink low = domain.boundary(at, axis, -1);
-      const BoundaryLink high = domain.boundary(at, axis, 1);
-      if (low.kind == Face::wall && high.kind == Face::wall) {
-        velocity = 0.5 * (low.velocity[axis] + high.velocity[axis]);
-      }
-    }
-  });
+  for (int axis = 0; axis < domain.grid().dimension(); ++axis) {
+    const std::ptrdiff_t step = phi.offset(along(axis));
+    for_each_stretch(domain, axis,
+                     [&](std::size_t node, const Index3& at, int count, FluidLine line) {
+                       double* const velocity = &fields[1 + axis][node];
+                       along_stretch(count, line, [=, v = phi.at(0, at)](int k, FluidLine its) {
+                         velocity[k] += first_derivative(v + k, step, its);
+                       });
+                       // A gap of one node has no gradient across it: its walls set the velocity.
+                       for (int k = 0; k < count && line.below == 0 && line.above == 0; ++k) {
+                         const BoundaryLink low = domain.boundary(at + along(0, k), axis, -1);
+                         const BoundaryLink high = domain.boundary(at + along(0, k), axis, 1);
+                         if (low.kind == Face::wall && high.kind == Face::wall) {
+                           velocity[k] = 0.5 * (low.velocity[axis] + high.velocity[axis]);
+                         }
+                       }
+                     });
+  }
 }
 
 }  // namespace
@@ -64,7 +69,7 @@ void project(const Lattice& lattice, Field& fields) {
   for (int face = 0; face < 6; ++face) {
     lets_out[face] = domain.faces()[face] == Face::outlet || domain.faces()[face] == Face::open;
   }
-  LinkLaplacian laplacian = fluid_laplacian(domain, node_weights(domain, 1.0), lets_out);
+  LinkLaplacian laplacian = fluid_laplacian(domain, node_weights(domain, 1.0), 1.0, lets_out);
   const FluidBodies bodies(grid, domain.walls());
   PoissonSolver solver(laplacian, bodies);
   Field divergence = allocate(grid, 1);

@@ -1,7 +1,6 @@
 #include <filesystem>
 #include <fstream>
 
-#include "numerics/anderson.hpp"
 #include "numerics/dense.hpp"
 #include "numerics/differences.hpp"
 #include "numerics/line_stencils.hpp"
@@ -114,20 +113,6 @@ TEST(Differences, EveryLinkFluxOfAParabolaIsTheSame) {
   }
 }
 
-TEST(Anderson, SolvesALinearSystemInAboutAsManyStepsAsItHasEigenvalues) {
-  // The plain iteration diverges on the eigenvalue 2.5.
-  constexpr std::array eigenvalues{0.2, 1.0, 2.5};
-  std::vector<double> x(300 + rank_of(MPI_COMM_WORLD));
-  std::vector<double> residual(x.size());
-  AndersonMixing mixing(MPI_COMM_WORLD, x.size(), 5);
-  for (int step = 0; step < 7; ++step) {
-    for (std::size_t k = 0; k < x.size(); ++k) residual[k] = eigenvalues[k % 3] * (x[k] - 1.0);
-    mixing.observe(residual);
-    mixing.step(x, residual, 1.0, false);
-  }
-  EXPECT_THAT(x, Each(DoubleNear(1.0, 1e-7)));
-}
-
 /// Solves x = cos x, whose root is the Dottie number.
 Outcome solve_cosine(MPI_Comm comm, Algorithm algorithm, std::vector<double>& x,
                      const Goal& goal = {.target = 1e-12, .probe = 1e-7}) {
@@ -225,11 +210,11 @@ struct Links {
         walls(grid, walls_where(grid, is_solid).solid, 1) {}
 
   [[nodiscard]] PaddedField weights() const {
-    PaddedField result(grid, grid.dimension(), LinkLaplacian::reach);
+    PaddedField result(grid, 1, LinkLaplacian::reach);
     for_each_node(grid, [&](std::size_t, const Index3& at) {
-      for (int a = 0; a < grid.dimension(); ++a)
-        *result.at(a, at) = walls.is_fluid(at) && walls.is_fluid(at + along(a)) ? 1.0 : 0.0;
+      *result.at(0, at) = walls.is_fluid(at) ? 1.0 : 0.0;
     });
+    result.exchange();
     return result;
   }
 

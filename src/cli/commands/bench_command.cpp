@@ -12,6 +12,7 @@ Command bench_command() {
     options.rock = invocation.boolean("rock").value_or(options.rock);
     options.history_row = invocation.boolean("history_row").value_or(options.history_row);
     options.averaging = invocation.boolean("averaging").value_or(options.averaging);
+    options.pressure = invocation.boolean("pressure").value_or(options.pressure);
     options.writing = invocation.boolean("writing").value_or(options.writing);
     options.lifting = invocation.boolean("lifting").value_or(options.lifting);
     bench(invocation.comm, invocation.description, options, journal);
@@ -42,6 +43,7 @@ Command bench_command() {
            flag("rock", "whether to measure a rock of 20% porosity"),
            flag("history_row", "whether to measure the integrals of a row of the history"),
            flag("averaging", "whether to measure what `average_from` costs"),
+           flag("pressure", "whether to measure the pressure solve and the projection"),
            flag("writing", "whether to measure writing a state (true)"),
            flag("lifting", "whether to measure lifting too")}};
 }

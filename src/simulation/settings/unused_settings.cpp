@@ -18,6 +18,7 @@ constexpr auto purposes = std::to_array<std::pair<std::string_view, std::string_
     {"length", "`resolution`, `reynolds` and `speed`"},
     {"area", "the force coefficient, which needs `speed` and a body"},
     {"project", "a velocity that is lifted"},
+    {"clean", "fields that are lifted"},
     {"refine_scaling", "`refine`"},
     {"error_map", "`method` auto, without `coefficients`"},
     {"tolerance", "`method` auto, without `coefficients`"},

@@ -19,6 +19,7 @@
 #include "simulation/setup/boundary_choice.hpp"
 #include "simulation/setup/field_warnings.hpp"
 #include "simulation/setup/geometry_warnings.hpp"
+#include "simulation/setup/measured_fields.hpp"
 #include "simulation/setup/mirroring.hpp"
 #include "simulation/setup/model_choice.hpp"
 #include "simulation/setup/solid_nodes.hpp"
@@ -122,6 +123,7 @@ PreparedFields prepare_fields(const InitialData& data, const LiftOptions& liftin
 
   GridWithWalls domain = data.read_domain();
   Field fields = data.read_fields(domain);
+  mend_measured_fields(data, domain, fields, journal);
   Flow flow{domain.grid,       coarse.model,           coarse.units, std::move(domain.walls),
             std::move(fields), data.boundaries().faces};
   BoundarySpec boundaries = mirrored_boundaries(data);

@@ -29,6 +29,8 @@ std::string reason_to_lift(const InitialData& data) {
     return "`mirror` is given";
   if (is_explicit(description, "project") && description.project.value_or(false))
     return "`project` is given";
+  if (is_explicit(description, "clean") && description.clean.value_or(false))
+    return "`clean` is given";
   for (const Setting& setting : case_settings()) {
     const bool names_field = setting.type == ValueType::array && setting.name != "solid_from" &&
                              setting.name != "wall_velocity_from";

@@ -18,6 +18,8 @@
 #include "parallel/collective.hpp"
 #include "parallel/cuts.hpp"
 #include "parallel/memory.hpp"
+#include "prepare/pressure.hpp"
+#include "prepare/projection.hpp"
 #include "simulation/settings/case_checks.hpp"
 #include "simulation/settings/table.hpp"
 #include "simulation/setup/model_choice.hpp"
@@ -134,6 +136,30 @@ class Bench {
     journal_.set("rock_porosity", porosity);
     journal_.note("in a rock of {:.3g}% porosity: {:.4g} of the periodic rate, per fluid node",
                   100.0 * porosity, rate_over_periodic("rock_ratio", rock, porosity));
+  }
+
+  /// In the tunnel. It comes before anything that needs more memory.
+  void measure_pressure() {
+    const Tunnel tunnel = tunnel_with_ball(lattice_.decomposition());
+    const Lattice lattice(lattice_.decomposition(), lattice_.model(), tunnel.walls,
+                          tunnel.boundaries);
+    for (std::int64_t repeat = 0; repeat < repeats_; ++repeat) {
+      state_ = {};
+      Field fields = vortex_fields(lattice_);
+      const double projecting = timed(comm_, [&] { project(lattice, fields); });
+      const double solving = timed(comm_, [&] { solve_pressure(lattice, fields); });
+      fields = {};
+      state_ = lift(lattice_, vortex_fields(lattice_), {.method = Method::equilibrium}).state;
+      const double rate = in_steps(1.0, Precision::float64);
+      samples_.add("projection_steps_time", rate * projecting);
+      samples_.add("pressure_steps_time", rate * solving);
+    }
+    const double states = peak_memory(comm_) / (nodes_ * sizeof(double) * state_.components());
+    journal_.set("pressure_peak_states", states);
+    journal_.note(
+        "the pressure in a tunnel: the time of {:.4g} steps, and the projection {:.4g}, in the "
+        "memory of {:.3g} states",
+        samples_.median("pressure_steps_time"), samples_.median("projection_steps_time"), states);
   }
 
   void measure_history_row() {
@@ -272,7 +298,7 @@ void bench(MPI_Comm comm, const Case& description, const BenchOptions& options, 
   const Decomposition grid = description.parts.empty()
                                  ? Decomposition(comm, d, size)
                                  : cut_into(comm, d, size, as_size("parts", description.parts, d));
-  if (options.tunnel && field_count(metadata.model) == 1) {
+  if ((options.tunnel || options.pressure) && field_count(metadata.model) == 1) {
     throw input_error(
         "the tunnel has an inlet, for which the diffusion equilibrium has no velocity");
   }
@@ -288,6 +314,7 @@ void bench(MPI_Comm comm, const Case& description, const BenchOptions& options, 
   Bench bench(grid, metadata.model, description.precision.value_or(Precision::float64),
               std::max<std::int64_t>(description.steps.value_or(64), 1), options.repeats, journal);
   bench.measure_stepping();
+  if (options.pressure) bench.measure_pressure();
   if (options.writing) bench.measure_writing(description.output);
   if (lifts) bench.measure_lifting(heaviest);
   if (options.history_row) bench.measure_history_row();

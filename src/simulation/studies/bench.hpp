@@ -17,6 +17,7 @@ struct BenchOptions {
   bool rock = false;
   bool history_row = false;
   bool averaging = false;
+  bool pressure = false;
   bool writing = true;
   bool lifting = false;
 };
