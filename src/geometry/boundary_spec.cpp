@@ -105,12 +105,30 @@ void set_outlet(Boundaries& boundaries, const BoundarySpec& spec, const Domain& 
   };
 }
 
+Boundaries::Acceleration acceleration_of(const BoundarySpec& spec, int axis, const Box& own,
+                                         const Domain& domain) {
+  const double unit = domain.units.acceleration();
+  if (const auto& array = spec.acceleration_array[axis]) {
+    return {[array, own, unit](const Vector3& point, double /*step*/) {
+      const auto local = [&](int a) { return static_cast<int>(point[a]) - own.offset[a]; };
+      return (*array)[0][own.index(local(0), local(1), local(2))] / unit;
+    }};
+  }
+  const std::string& source = spec.acceleration[axis];
+  if (source.empty()) return {};
+  const PlacedFormula formula(text("acceleration_{}", "xyz"[axis]), source, domain,
+                              Formula::Time::allowed);
+  return {
+      [formula, unit](const Vector3& at, double step) { return formula.finite(at, step) / unit; },
+      formula.uses_time(), !formula.uses_position()};
+}
+
 }  // namespace
 
 bool BoundarySpec::operator==(const BoundarySpec& other) const {
   const auto values = [](const BoundarySpec& s) {
     return std::tie(s.faces, s.inlet_velocity, s.wall_velocity, s.outlet_pressure, s.surface,
-                    s.held_velocity, s.held_pressure);
+                    s.held_velocity, s.held_pressure, s.acceleration);
   };
   return values(*this) == values(other) &&
          (mesh == other.mesh || (mesh && other.mesh && *mesh == *other.mesh));
@@ -122,6 +140,7 @@ BoundarySpec for_finer_grid(BoundarySpec spec, const Index3& coarse_size, double
   };
   for (std::string& source : spec.inlet_velocity) keep_grid(source);
   for (std::string& source : spec.wall_velocity) keep_grid(source);
+  for (std::string& source : spec.acceleration) keep_grid(source);
   keep_grid(spec.outlet_pressure);
   keep_grid(spec.surface);
   spec.held_velocity = {};
@@ -155,6 +174,8 @@ Boundaries make_boundaries(const BoundarySpec& spec, const Decomposition& grid, 
       return surface.fraction(node, direction);
     };
   }
+  for (int axis = 0; axis < 3; ++axis)
+    boundaries.acceleration[axis] = acceleration_of(spec, axis, grid.local(), domain);
   return boundaries;
 }
 

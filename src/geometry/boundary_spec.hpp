@@ -41,14 +41,25 @@ struct BoundarySpec {
   /// Boundaries::stream_speed, which hold_start_values() finds from the inlets.
   double stream_speed = 0.0;
 
+  /// The part of the body force that varies: formulas in x, y, z and t, or acceleration_dataset().
+  std::array<std::string, 3> acceleration{};
+  /// For a component of the second kind, its values at the rank's own nodes.
+  std::array<std::shared_ptr<const Field>, 3> acceleration_array{};
+
+  [[nodiscard]] bool accelerates() const { return acceleration != decltype(acceleration){}; }
   [[nodiscard]] bool has_surface() const { return !surface.empty() || mesh != nullptr; }
-  /// Every face is periodic and there is no surface, so none of the formulas is read.
+  /// Every face is periodic and there is no surface, so no formula is read but the force's.
   [[nodiscard]] bool is_periodic_box() const { return faces == Faces{} && !has_surface(); }
 
   /// Compares the conditions and the held values, and meshes by their contents. How the outlets
   /// hold their pressure does not count.
   bool operator==(const BoundarySpec& other) const;
 };
+
+/// Where a state file holds a component of the force that is an array.
+inline std::string acceleration_dataset(int axis) {
+  return std::string("/acceleration_") + "xyz"[axis];
+}
 
 /// The entry of Walls::solid at a node that is solid only because the surface covers it.
 inline constexpr std::uint8_t surface_node = 2;

@@ -194,7 +194,7 @@ std::string explain(const mu::Parser& parser, const mu::ParserError& error,
     for (const auto& entry : parser.GetFunDef()) known.emplace_back(entry.first);
     if (word == "t") {
       return "the time t is known only in the velocity of an inlet or a wall, and in the pressure "
-             "of an outlet";
+             "of an outlet and the components of the acceleration";
     }
     if (parser.GetFunDef().contains(word)) return word + " needs its arguments in parentheses";
     return text("{} is not known; the nearest name is {}", in_quotes(word), nearest(word, known));
@@ -256,7 +256,9 @@ Formula::Formula(std::string_view source, const Index3& size, const Units& units
   parser.DefineVar("dx", &units_.dx);
   if (time == Time::allowed) parser.DefineVar("t", &parser_->variable);
   compile(parser, source);
-  uses_time_ = time == Time::allowed && parser.GetUsedVar().contains("t");
+  const auto& used = parser.GetUsedVar();
+  uses_time_ = time == Time::allowed && used.contains("t");
+  uses_position_ = used.contains("x") || used.contains("y") || used.contains("z");
 }
 
 Formula::Formula(std::string_view source, const std::string& variable)

@@ -49,6 +49,7 @@ class Formula {
   double of(double value);
 
   [[nodiscard]] bool uses_time() const { return uses_time_; }
+  [[nodiscard]] bool uses_position() const { return uses_position_; }
 
   /// The value of a formula that mentions no position or grid.
   static double constant(std::string_view source);
@@ -59,6 +60,7 @@ class Formula {
   std::unique_ptr<Parser> parser_;
   Units units_;
   bool uses_time_ = false;
+  bool uses_position_ = false;
 };
 
 /// Tells where a formula that mentions t can depend on it. The formula is evaluated with an unknown

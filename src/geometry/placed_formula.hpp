@@ -45,6 +45,7 @@ class PlacedFormula {
   [[nodiscard]] Error refusal(const Vector3& point, double step, std::string_view demand) const;
 
   [[nodiscard]] bool uses_time() const { return formula_->uses_time(); }
+  [[nodiscard]] bool uses_position() const { return formula_->uses_position(); }
 
  private:
   std::string setting_;

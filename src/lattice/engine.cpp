@@ -103,8 +103,13 @@ void Engine::advance_in(State& state, std::int64_t steps) {
   const StreamedRows<Scalar> rows(state, stencil_of(model.lattice), box.extent, steps);
   std::size_t row = 0;
   for_each_row(box, [&](int y, int z) {
-    if (links.has_links(row)) {
-      rows.with_rows(y, z, 1, [&](Scalar* const* f) { links.give_back(row, f, time + steps); });
+    const int n = box.extent[0];
+    const ConstRows g = links.acceleration(row * n, n, time + steps);
+    if (links.has_links(row) || g != nullptr) {
+      rows.with_rows(y, z, 1, [&](Scalar* const* f) {
+        if (links.has_links(row)) links.give_back(row, f, time + steps);
+        if (g != nullptr) push(f, g, false, n);
+      });
     }
     ++row;
   });

@@ -40,6 +40,14 @@ class Engine {
   /// kernels must have. Collective.
   void follow(Field& work, int steps, const RowVisitor& visit, const Field* held = nullptr);
 
+  /// Half a step of the force that varies: see Kernels::push.
+  void push(Rows f, ConstRows g, bool collided, int n) const {
+    kernels.push(rules, f, g, collided, n);
+  }
+  void push(float* const* f, ConstRows g, bool collided, int n) const {
+    kernels.push_single(rules, f, g, collided, n);
+  }
+
   /// How advance() takes that many steps: null for a Sweep. Collective.
   const PorousSteps* porous_steps(std::int64_t steps);
 

@@ -65,6 +65,11 @@ Lattice::Lattice(const Decomposition& grid, const Model& model, Walls walls,
     }
     check_walls(grid, walls);
     check_faces(boundaries.faces, grid.dimension(), model);
+    for (int axis = enskog::field_count(model) - 1; axis < 3; ++axis) {
+      if (!boundaries.acceleration[axis].value) continue;
+      throw input_error("the model has no momentum along {} for an acceleration to act on",
+                        "xyz"[axis]);
+    }
     set = &instruction_set();
   });
   engine_ = std::make_unique<Engine>(grid, model, std::move(walls), *set, std::move(boundaries));

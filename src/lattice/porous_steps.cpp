@@ -36,8 +36,8 @@ std::unique_ptr<PorousSteps> PorousSteps::if_faster(const Engine& engine) {
   const std::vector<std::uint8_t>& solid = engine.walls.solid;
   const std::size_t nodes = engine.grid.local().nodes();
   const std::size_t fluid = solid.empty() ? nodes : std::ranges::count(solid, 0);
-  const bool suits = engine.links.only_bounce() && 2 * fluid < nodes &&
-                     nodes <= std::numeric_limits<std::uint32_t>::max();
+  const bool suits = engine.links.only_bounce() && !engine.boundaries.accelerates() &&
+                     2 * fluid < nodes && nodes <= std::numeric_limits<std::uint32_t>::max();
   const double links = static_cast<double>(fluid) * (stencil_of(engine.model.lattice).q - 1);
   std::array sums{suits ? 0.0 : 1.0, static_cast<double>(engine.links.bounce_count()), links};
   sum(comm, sums);

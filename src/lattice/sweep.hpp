@@ -239,24 +239,28 @@ class Engine::Sweep {
         for (int i = 0; i < stencil_.q; ++i) pointers[i] = f[i] + (r * extent_[0]);
         return pointers.data();
       };
+      const int n = count * extent_[0];
+      const ConstRows g = links.acceleration(first_row * extent_[0], n, engine_.time + time);
       for (int r = 0; r < count; ++r) {
         if (time > 0 && links.has_links(first_row + r)) {
           links.give_back(first_row + r, row(r), engine_.time + time);
         }
-        if constexpr (!single) {
-          if (visit_ != nullptr) {
-            (*visit_)(static_cast<int>(time), (first_row + r) * extent_[0], row(r));
-          }
+      }
+      if (time > 0 && g != nullptr) engine_.push(f, g, false, n);
+      if constexpr (!single) {
+        for (int r = 0; r < count && visit_ != nullptr; ++r) {
+          (*visit_)(static_cast<int>(time), (first_row + r) * extent_[0], row(r));
         }
       }
       if (time == end_) return;
       if constexpr (single) {
-        engine_.kernels.collide_single(rules_, f, count * extent_[0], &hints);
+        engine_.kernels.collide_single(rules_, f, n, &hints);
       } else if (held_ != nullptr) {
-        collide_held(f, first_row * extent_[0], count * extent_[0], hints);
+        collide_held(f, first_row * extent_[0], n, hints);
       } else {
-        engine_.kernels.collide(rules_, f, count * extent_[0], &hints);
+        engine_.kernels.collide(rules_, f, n, &hints);
       }
+      if (g != nullptr) engine_.push(f, g, true, n);
       for (int r = 0; r < count; ++r) {
         if (links.has_links(first_row + r)) links.keep(first_row + r, row(r), engine_.time + time);
       }

@@ -44,6 +44,10 @@ class FluidDomain {
   /// Whether there is a solid node or a `wall` face.
   [[nodiscard]] bool has_walls() const { return walls_.any() || has_face(faces_, Face::wall); }
 
+  [[nodiscard]] bool has_varying_force() const {
+    return lattice_ != nullptr && lattice_->boundaries().accelerates();
+  }
+
   /// Points at 1 for a fluid node, and at 0 for any other, in an array with a halo for the
   /// stencils.
   [[nodiscard]] const std::uint8_t* fluid(const Index3& at) const {

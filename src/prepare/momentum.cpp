@@ -6,6 +6,7 @@
 
 #include <array>
 
+#include "geometry/formula.hpp"
 #include "prepare/stretches.hpp"
 
 namespace enskog {
@@ -81,8 +82,15 @@ PaddedField momentum_source(const FluidDomain& domain, const Field& fields,
   const int dimension = domain.grid().dimension();
   const PaddedField u = domain.padded_velocity(fields);
   PaddedField source(domain.grid(), dimension, stencil_reach);
+  const bool varies = domain.has_varying_force();
   domain.for_each_fluid_node([&](std::size_t, const Index3& at) {
     for (int a = 0; a < dimension; ++a) *source.at(a, at) = terms.acceleration[a];
+    for (int a = 0; a < dimension && varies; ++a) {
+      const auto& g = domain.lattice()->boundaries().acceleration[a].value;
+      if (!g) continue;
+      *source.at(a, at) += g(as_point(domain.grid().local().offset + at),
+                             static_cast<double>(domain.lattice()->time()));
+    }
   });
   const auto term = [viscosity = terms.viscosity, advects = terms.advects ? 1.0 : 0.0](
                         double speed, const Derivatives& of_component) {

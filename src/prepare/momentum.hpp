@@ -6,7 +6,7 @@ namespace enskog {
 
 /// The terms of the momentum equation du/dt + grad p = g - u.grad u + nu laplace(u).
 struct MomentumTerms {
-  Vector3 acceleration{};  ///< g
+  Vector3 acceleration{};  ///< g, to which a Lattice adds the part that varies
   bool advects = true;     ///< false for a linear equilibrium
   double viscosity = 0.0;  ///< nu
 };

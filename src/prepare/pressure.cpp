@@ -156,7 +156,7 @@ int solve_poisson_for_density(const Stepper& stepper, const FluidDomain& domain,
   const EquationOfState state(stepper);
   // Without a force, only the difference between the outlets can drive a flow between them.
   const bool frees_outlets = outlets == OutletPressure::unknown && !at_rest &&
-                             terms.acceleration == Vector3{} &&
+                             terms.acceleration == Vector3{} && !domain.has_varying_force() &&
                              std::ranges::count(domain.faces(), Face::outlet) > 1;
   std::array<bool, 6> given{};
   for (int face = 0; face < 6; ++face) {

@@ -24,6 +24,8 @@ struct Walls {
   std::vector<Moving> moving;
   /// Like `solid`: non-zero at another code's boundary nodes, such as an inlet or a lid. They hold
   /// data, but the rule that made their populations is not known. Only lifting sets them apart.
+  /// At a solid node it means that the wall moves by that code's rule, which pushes with the
+  /// reference density.
   std::vector<std::uint8_t> open{};
 };
 
@@ -46,7 +48,8 @@ enum class OutletRule {
   beyond_face,  ///< 80 spacings beyond it: only for states that were stored under this rule
 };
 
-/// The conditions at a grid's faces and on its curved walls, in lattice units.
+/// The conditions at a grid's faces and on its curved walls, and a force that varies, in lattice
+/// units.
 ///
 /// Node j of the whole grid lies at position j, and time counts steps. The functions are the same
 /// on every rank, do not communicate, and can be asked about any part of the grid. An empty
@@ -73,6 +76,20 @@ struct Boundaries {
   /// The speed of the steady stream that the inlets feed. The less friction has hold of that
   /// stream, the more sound the outlets let leave. At 0 they hold their density at every step.
   double stream_speed = 0.05;
+
+  /// One component of a body force per unit mass. A rank asks only about its own fluid nodes.
+  struct Acceleration {
+    std::function<double(const Vector3& position, double time)> value{};
+    bool unsteady = false;
+    bool uniform = false;  ///< the same at all nodes, so that any position may be asked about
+  };
+  /// It adds to Model::acceleration. A state's populations hold its half step already, so their
+  /// fields follow from them as if it were not there.
+  std::array<Acceleration, 3> acceleration{};
+
+  [[nodiscard]] bool accelerates() const {
+    return acceleration[0].value || acceleration[1].value || acceleration[2].value;
+  }
 };
 
 }  // namespace enskog

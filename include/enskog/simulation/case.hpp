@@ -112,6 +112,9 @@ struct Case {
   std::optional<double> viscosity{};
   std::optional<double> diffusivity{};
   std::vector<double> acceleration{};
+  Quantity acceleration_x{};  ///< these three may vary, and take the place of `acceleration`
+  Quantity acceleration_y{};
+  Quantity acceleration_z{};
   std::optional<double> dx{};
   std::optional<double> dt{};
   std::optional<double> reference_density{};

@@ -92,6 +92,9 @@ std::string export_state(const std::filesystem::path& path, Target target, const
                          Field state, const Units& units, std::int64_t step,
                          BoundarySpec boundaries) {
   const Decomposition& grid = lattice.decomposition();
+  if (lattice.boundaries().accelerates()) {
+    throw input_error("an export cannot hold a force that varies: give a uniform `acceleration`");
+  }
   boundaries.faces = lattice.faces();
   const Convention convention = convention_of(target, lattice.model(), boundaries);
   if (convention.collided) agree(grid.comm(), [&] { collide_in_place(lattice, state); });

@@ -10,8 +10,8 @@ namespace enskog {
 
 /// A file has the lowest version that can hold it. Version 2 adds faces, surfaces, the cumulant
 /// collision, the subgrid model and the reference density, which a reader of version 1 would
-/// ignore. Version 3 adds the ambient pressure, outlets that are hydrostatic or yield to sound, and
-/// a mesh that holds the fluid.
+/// ignore. Version 3 adds the ambient pressure, outlets that are hydrostatic or yield to sound, a
+/// mesh that holds the fluid, and a force that varies.
 inline constexpr std::int64_t first_format = 1;
 inline constexpr std::int64_t second_format = 2;
 inline constexpr std::int64_t third_format = 3;

@@ -44,6 +44,10 @@ FileOfFields file_of_fields(const std::filesystem::path& path, const std::string
     if (is_shown(dataset.name)) file.frame.fields.push_back(dataset.name);
   }
 
+  for (int axis = 0; axis < 3; ++axis) {
+    if (const auto& array = boundaries.acceleration_array[axis])
+      datasets.push_back(scalar_dataset(acceleration_dataset(axis).substr(1), grid, (*array)[0]));
+  }
   boundaries.faces = lattice.faces();
   store_boundary_spec(grid.comm(), boundaries, datasets, file.attributes);
   if (boundaries.outlet_rule == OutletRule::on_face && has_face(boundaries.faces, Face::outlet) &&

@@ -100,6 +100,15 @@ Precision stored_precision(const std::filesystem::path& file, const Decompositio
   return OwnFile(file, grid).holds("/f_single") ? Precision::float32 : Precision::float64;
 }
 
+std::shared_ptr<const Field> read_force_array(const std::filesystem::path& file,
+                                              const Decomposition& grid, int axis) {
+  const auto values = std::make_shared<Field>(allocate(grid, 1));
+  OwnFile(file, grid)
+      .read(acceleration_dataset(axis), layout_of(grid, "zyx"),
+            [&](int, std::size_t node, double g) { (*values)[0][node] = g; });
+  return values;
+}
+
 std::optional<SingleState> read_single_state(const std::filesystem::path& file,
                                              const Decomposition& grid, const Model& model) {
   OwnFile own(file, grid);

@@ -28,6 +28,10 @@ std::optional<Field> read_own_field(const std::filesystem::path& file, const std
 /// The precision that the file's run stepped in.
 Precision stored_precision(const std::filesystem::path& file, const Decomposition& grid);
 
+/// One component of a force that is an array, in physical units.
+std::shared_ptr<const Field> read_force_array(const std::filesystem::path& file,
+                                              const Decomposition& grid, int axis);
+
 /// The state with the bits that it had, if it was saved in single precision; else nothing.
 std::optional<SingleState> read_single_state(const std::filesystem::path& file,
                                              const Decomposition& grid, const Model& model);

@@ -18,6 +18,7 @@ void for_each_formula(Spec& spec, Visit visit) {
   for (int axis = 0; axis < 3; ++axis) {
     visit(text("inlet_velocity_{}", "xyz"[axis]), spec.inlet_velocity[axis]);
     visit(text("wall_velocity_{}", "xyz"[axis]), spec.wall_velocity[axis]);
+    visit(text("acceleration_{}", "xyz"[axis]), spec.acceleration[axis]);
   }
   visit("outlet_pressure", spec.outlet_pressure);
   visit("surface", spec.surface);
@@ -78,8 +79,8 @@ std::vector<std::optional<Vector3>> read_held_velocity(ArrayFile& file, const st
 
 void store_boundary_spec(MPI_Comm comm, const BoundarySpec& spec, std::vector<Dataset>& datasets,
                          Attributes& attributes) {
-  if (spec.is_periodic_box()) return;
-  need_format(attributes, second_format);
+  if (spec.is_periodic_box() && !spec.accelerates()) return;
+  need_format(attributes, spec.accelerates() ? third_format : second_format);
   for_each_formula(spec, [&](const std::string& key, const std::string& formula) {
     if (!formula.empty()) attributes[key] = formula;
   });

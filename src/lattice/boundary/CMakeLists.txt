@@ -8,4 +8,5 @@ enskog_layer(
           link_rules.cpp
           links.cpp
           probes.cpp
-          stress.cpp)
+          stress.cpp
+          varying_force.cpp)

@@ -105,7 +105,8 @@ std::array<FaceLoad, 6> FaceLoads::measure(const StateView& state) const {
       const Index3& c = stencil.c[link.direction];
       const double w = rules.weight[stencil.shell(link.direction)];
       const Vector3 u = link.velocity.at(link.point, time);
-      const double returned = state.at(stencil.opposite(link.direction), nodes_[side->gathered]);
+      const double returned =
+          arrived(*lattice_, state, stencil.opposite(link.direction), nodes_[side->gathered]);
       const double sent = link.reflects ? returned : f.leaving(link.direction);
       mass += kind == Face::inlet ? 2.0 * w * rules.linear * inertia * along_link(c, u)
                                   : sent - returned;

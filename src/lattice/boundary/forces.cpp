@@ -78,6 +78,21 @@ void Forces::add_link(const Link& link, const LinkFinder& finder) {
                        link.point, lever, velocity});
 }
 
+// A push as after a collision takes the half step back from rows that are not swapped.
+double arrived(const Lattice& lattice, const StateView& state, int direction, std::size_t node) {
+  Engine& engine = lattice.engine();
+  const ConstRows g = engine.links.acceleration(node, 1, engine.time);
+  if (g == nullptr) return state.at(direction, node);
+  std::array<double, max_directions> f{};
+  std::array<double*, max_directions> rows{};
+  for (int i = 0; i < state.components(); ++i) {
+    f[i] = state.at(i, node);
+    rows[i] = &f[i];
+  }
+  engine.push(rows.data(), g, true, 1);
+  return f[direction];
+}
+
 // These links all pass through their node, which so serves as the lever of their sum.
 void Forces::add_plain_nodes(const StateView& state, Sum& sum) const {
   const Stencil& stencil = stencil_of(lattice_->model().lattice);
@@ -86,7 +101,7 @@ void Forces::add_plain_nodes(const StateView& state, Sum& sum) const {
     Vector3 force{};
     for (std::uint32_t rest = directions; rest != 0; rest &= rest - 1) {
       const int i = std::countr_zero(rest);
-      const double exchanged = 2.0 * (state.at(stencil.opposite(i), node) - w[i]);
+      const double exchanged = 2.0 * (arrived(*lattice_, state, stencil.opposite(i), node) - w[i]);
       for (int a = 0; a < 3; ++a) force[a] += stencil.c[i][a] * exchanged;
     }
     const Index3 at = lattice_->decomposition().local().position(node);
@@ -102,7 +117,7 @@ void Forces::add_contacts(const StateView& state, Sum& sum) const {
   for_each_collided(*lattice_, state, contact_nodes_, [&](std::size_t k, const CollidedNode& f) {
     for (; contact != contacts_.end() && contact->gathered == k; ++contact) {
       const int back = stencil.opposite(contact->direction);
-      const double returned = state.at(back, contact_nodes_[contact->gathered]);
+      const double returned = arrived(*lattice_, state, back, contact_nodes_[contact->gathered]);
       const double sent = contact->reflects ? returned : f.leaving(contact->direction);
       const Vector3 u = contact->velocity.at(contact->point, time);
       // Where a body touches a face, the pressure across that face acts on the face.

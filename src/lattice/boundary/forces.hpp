@@ -36,7 +36,7 @@ class CollidedNode {
 template <class Visit>
 void for_each_collided(const Lattice& lattice, const StateView& state,
                        std::span<const std::size_t> nodes, Visit visit) {
-  const Engine& engine = lattice.engine();
+  Engine& engine = lattice.engine();
   const Stencil& stencil = stencil_of(engine.model.lattice);
   Field collided(stencil.q, run_length);
   RowCursor rows(collided);
@@ -45,9 +45,15 @@ void for_each_collided(const Lattice& lattice, const StateView& state,
       for (int k = 0; k < n; ++k) collided[i][k] = state.at(i, nodes[first + k]);
     }
     engine.kernels.collide(engine.rules, rows.at(0), n, nullptr);
+    for (int k = 0; k < n && engine.boundaries.accelerates(); ++k) {
+      engine.push(rows.at(k), engine.links.acceleration(nodes[first + k], 1, engine.time), true, 1);
+    }
     for (int k = 0; k < n; ++k) visit(first + k, CollidedNode(stencil, collided, k));
   });
 }
+
+/// A population of a state as streaming left it, before the half step of a force that varies.
+double arrived(const Lattice& lattice, const StateView& state, int direction, std::size_t node);
 
 /// In lattice units. In 2D the torque has only a z component.
 struct Load {

@@ -107,7 +107,8 @@ void BoundaryLinks::for_each_bounce(std::size_t row, Real* const* f, Copy copy) 
 
 // A collision has swapped the opposite populations, and has added the force to the momentum.
 template <class Real>
-double BoundaryLinks::wave_at(const Yielding& node, Real* const* f, bool collided) const {
+double BoundaryLinks::wave_at(const Yielding& node, Real* const* f, bool collided,
+                              const Vector3& g) const {
   double mass = 0.0;
   double outwards = 0.0;
   for (int i = 0; i < stencil_->q; ++i) {
@@ -116,8 +117,7 @@ double BoundaryLinks::wave_at(const Yielding& node, Real* const* f, bool collide
   }
   if (!collided) return mass - outwards;
   const double density = std::is_same_v<Real, float> ? 1.0 + mass : mass;
-  const double pull =
-      std::inner_product(node.normal.begin(), node.normal.end(), rules_.acceleration.begin(), 0.0);
+  const double pull = std::inner_product(node.normal.begin(), node.normal.end(), g.begin(), 0.0);
   return mass + outwards + (rules_.compressible ? density * pull : pull);
 }
 
@@ -165,7 +165,10 @@ void BoundaryLinks::keep(std::size_t row, Real* const* f, std::int64_t time) {
         storable<Real>(slots[outlet.slot] + (outlet.gain * (given - density.at(outlet.x))));
   }
   for (const Yielding& node : yielding_.in_row(row)) {
-    waves_[&node - yielding_.data()] = wave_at(node, f, true);
+    Vector3 g = rules_.acceleration;
+    for (int axis = 0; axis < 3 && boundaries_->accelerates(); ++axis)
+      g[axis] += force_.at(axis, (row * force_.row_length()) + node.x, now, failure_);
+    waves_[&node - yielding_.data()] = wave_at(node, f, true, g);
   }
 }
 

@@ -36,7 +36,10 @@ FaceExchange::Value value_beyond(const Stencil& stencil, const Link& link) {
 
 BoundaryLinks::BoundaryLinks(const Decomposition& grid, const Model& model, const Walls& walls,
                              const Boundaries& boundaries)
-    : stencil_(&stencil_of(model.lattice)), boundaries_(&boundaries), rules_(model) {
+    : stencil_(&stencil_of(model.lattice)),
+      boundaries_(&boundaries),
+      rules_(model),
+      force_(grid, walls, boundaries) {
   LinkFinder finder(grid, model, walls, boundaries);
   if (!finder.any()) return;
 
@@ -197,7 +200,7 @@ void BoundaryLinks::add_yielding(std::size_t row, std::span<const Link> links, d
 
 void BoundaryLinks::throw_if_failed(MPI_Comm comm) {
   if (!boundaries_->unsteady_inlet && !boundaries_->unsteady_outlet &&
-      !boundaries_->unsteady_wall) {
+      !boundaries_->unsteady_wall && !boundaries_->accelerates()) {
     return;
   }
   agree(comm, [&] {

@@ -8,6 +8,7 @@
 #include "enskog/geometry/boundaries.hpp"
 #include "lattice/boundary/face_exchange.hpp"
 #include "lattice/boundary/row_table.hpp"
+#include "lattice/boundary/varying_force.hpp"
 #include "model/node_rules.hpp"
 
 namespace enskog {
@@ -23,7 +24,7 @@ struct Link;
 /// than a step. Rows are numbered y + ny * z. link_rules.cpp has the equations.
 class BoundaryLinks {
  public:
-  /// The grid and the boundaries must outlive the links. Collective.
+  /// The grid, the walls and the boundaries must outlive the links. Collective.
   BoundaryLinks(const Decomposition& grid, const Model& model, const Walls& walls,
                 const Boundaries& boundaries);
 
@@ -40,6 +41,11 @@ class BoundaryLinks {
   /// Before the row's collision at `time`, once it and its neighbours have kept at `time` - 1.
   template <class Real>
   void give_back(std::size_t row, Real* const* f, std::int64_t time);
+
+  /// VaryingForce::along() at that step.
+  const double* const* acceleration(std::size_t first, int n, std::int64_t time) {
+    return force_.along(first, n, static_cast<double>(stopped_at.value_or(time)), failure_);
+  }
 
   /// Whether all that happens on this rank is half-way bounce-back from walls at rest.
   [[nodiscard]] bool only_bounce() const {
@@ -145,11 +151,13 @@ class BoundaryLinks {
   void add_yielding(std::size_t row, std::span<const Link> links, double depth);
   /// The sound wave that runs inwards at a node, less a constant.
   template <class Real>
-  [[nodiscard]] double wave_at(const Yielding& node, Real* const* f, bool collided) const;
+  [[nodiscard]] double wave_at(const Yielding& node, Real* const* f, bool collided,
+                               const Vector3& g = {}) const;
 
   const Stencil* stencil_;
   const Boundaries* boundaries_;
   NodeRules rules_;
+  VaryingForce force_;
   std::vector<std::uint8_t> linked_;  ///< for each row
   RowTable<Bounce> bounces_;
   RowTable<BounceRun> runs_;

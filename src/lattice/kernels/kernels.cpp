@@ -3,6 +3,7 @@
 #include "lattice/kernels/kernels.hpp"
 
 #include <algorithm>
+#include <type_traits>
 
 #include "lattice/kernels/collision_loop.hpp"
 #include "model/held_collider.hpp"
@@ -78,6 +79,43 @@ struct RowKernels {
     if (const Position<true> rest{whole, n - whole}; whole < n) add(prepare(rest), rest);
   }
 
+  // Swapping the opposite populations turns round both the velocity and the acceleration.
+  template <class Real>
+  static void push(const NodeRules& shared_rules, Real* const* f, ConstRows g, bool collided,
+                   int n) {
+    constexpr bool single = std::is_same_v<Real, float>;
+    const NodeRules rules = shared_rules;
+    const double lead = collided ? 0.0 : 0.5;
+    const double share = collided ? -0.5 : 0.5;
+    for_each_pack(n, [&](auto at) ENSKOG_INLINE_LAMBDA {
+      typename Physics::Populations values;
+      ENSKOG_UNROLL for (int i = 0; i < Physics::q; ++i) values[i] = at.load(f[i]);
+      const auto add = [&](int i, Pack gain) ENSKOG_INLINE_LAMBDA {
+        const Pack value = values[i] + gain;
+        at.store(single ? (value + 0.75) - 0.75 : value, f[i]);  // see Node::storable()
+      };
+      const auto m = Physics::moments(values);
+      const Pack mass = Physics::inertia(rules, single ? m.density + 1.0 : m.density);
+      const Pack inverse = Pack(1.0) / mass;
+      typename Physics::Vector u;
+      typename Physics::Vector impulse;
+      ENSKOG_UNROLL for (int a = 0; a < d; ++a) {
+        const Pack pull = at.load(g[a]);
+        u[a] = mul_add(m.momentum[a], inverse, mul_add(pull, lead, 0.5 * rules.acceleration[a]));
+        impulse[a] = pull * (mass * share);
+      }
+      const Pack work = Physics::dot(u, impulse) * (-2.0 * rules.isotropic);
+      add(0, work * rules.weight[0]);
+      ENSKOG_UNROLL for (int i = 1; i <= Physics::pairs; ++i) {
+        const double w = rules.weight[Physics::set.shell(i)];
+        const Pack along = Physics::along(i, impulse) * w;
+        const Pack even = mul_add(Physics::along(i, u) * along, 2.0 * rules.quadratic, work * w);
+        add(i, mul_add(along, rules.linear, even));
+        add(i + Physics::pairs, mul_add(along, -rules.linear, even));
+      }
+    });
+  }
+
   template <class Mixer>
   static Kernels with(const NodeRules& rules) {
     using Held = HeldCollider<Lattice, Pack>;
@@ -88,7 +126,9 @@ struct RowKernels {
             has_two_rates ? collide_run<Lattice, double, Held, Held::inputs> : nullptr,
             restrict,
             equilibrium<Mixer>,
-            add_nonequilibrium<Mixer>};
+            add_nonequilibrium<Mixer>,
+            push<double>,
+            push<float>};
   }
 
   static Kernels select(const NodeRules& rules) {

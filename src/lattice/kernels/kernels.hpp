@@ -74,6 +74,12 @@ struct Kernels {
   /// sum = (`fresh` ? 0 : sum) + weight * (f - the equilibrium that has f's conserved moments)
   void (*add_nonequilibrium)(const NodeRules& rules, ConstRows f, double weight, Rows sum,
                              bool fresh, int n);
+  /// Adds half of Guo's source S for the acceleration g, which has a row for each axis. Doing so
+  /// before and after a collision gives the forced one: f* = f_eq + K (f + S / 2 - f_eq) + S / 2.
+  /// Rows that have `collided` hold each population in the place of the opposite one.
+  void (*push)(const NodeRules& rules, Rows f, ConstRows g, bool collided, int n);
+  /// The same on f - w.
+  void (*push_single)(const NodeRules& rules, float* const* f, ConstRows g, bool collided, int n);
 };
 
 /// The kernels as compiled for one instruction set.

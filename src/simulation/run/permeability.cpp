@@ -25,7 +25,8 @@ std::optional<double> permeability(const Lattice& lattice, const Integrals& inte
   const Decomposition& grid = lattice.decomposition();
   const bool has_walls = has_face(lattice.faces(), Face::wall) ||
                          integrals.fluid_nodes < static_cast<double>(grid.nodes());
-  if (!has_walls || lattice.field_count() == 1) return std::nullopt;
+  if (!has_walls || lattice.field_count() == 1 || lattice.boundaries().accelerates())
+    return std::nullopt;
   Vector3 drive = model.acceleration;
   if (const std::optional<int> axis = axis_between_outlets(lattice.faces())) {
     const auto densities = outlet_densities(lattice);

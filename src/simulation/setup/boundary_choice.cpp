@@ -8,6 +8,7 @@
 #include "geometry/isosurface.hpp"
 #include "parallel/collective.hpp"
 #include "simulation/settings/table.hpp"
+#include "simulation/setup/force_choice.hpp"
 #include "simulation/setup/quantities.hpp"
 #include "simulation/setup/surface_file.hpp"
 
@@ -75,6 +76,7 @@ BoundarySpec choose_boundaries(const Decomposition& grid, const Case& descriptio
                                std::span<const int> mirror_axes, Journal& journal) {
   const Model& model = metadata.model;
   BoundarySpec spec = std::move(stored);
+  choose_varying_force(description, model, spec);
   // The box round a pipe is closed, unless a force drives the flow round it.
   if (!description.surface_from.empty() && lower(description.surface_inside) == "fluid") {
     const bool has_outlet =

@@ -6,6 +6,7 @@
 #include "model/properties.hpp"
 #include "parallel/collective.hpp"
 #include "parallel/cuts.hpp"
+#include "simulation/setup/force_choice.hpp"
 #include "simulation/setup/model_choice.hpp"
 #include "simulation/setup/preparation.hpp"
 #include "simulation/setup/start.hpp"
@@ -149,6 +150,8 @@ RunState load_checkpoint(const InitialData& data, const Metadata& planned, std::
                  {},
                  description.precision.value_or(stored_precision(path, grid))};
   state.record = RunRecord::read(read_own_header(path, grid));
+  if (state.boundaries.acceleration != planned_boundaries(data).acceleration)
+    throw refusal("its acceleration is not this case's");
   if (!same_conditions(state.boundaries, planned_boundaries(data)))
     throw refusal("its faces or its surface are not this case's");
 
@@ -162,6 +165,14 @@ RunState load_checkpoint(const InitialData& data, const Metadata& planned, std::
     state.single = read_single_state(path, domain.grid, metadata.model);
   if (!state.single)
     state.populations = input.read_state(domain.grid, metadata.model, domain.walls);
+  hold_force_arrays(state.boundaries, data, domain);
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto& array = state.boundaries.acceleration_array[axis];
+    if (!array) continue;
+    if (any(data.comm(),
+            !std::ranges::equal((*array)[0], (*read_force_array(path, domain.grid, axis))[0])))
+      throw refusal("its acceleration is not this case's");
+  }
   state.lattice = make_lattice(std::move(domain), metadata, state.boundaries);
   if (const std::string part = fresh ? foreign_part(data, state, *fresh, first) : "";
       !part.empty()) {

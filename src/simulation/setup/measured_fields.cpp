@@ -16,6 +16,7 @@ void mend_measured_fields(const InitialData& data, const GridWithWalls& domain, 
   // Only the walls count. Inlets and outlets may yet take their values from the mended fields.
   const auto& [model, units, step] = data.metadata();
   BoundarySpec walls = data.boundaries();
+  walls.acceleration = {};
   std::ranges::replace(walls.faces, Face::inlet, Face::open);
   std::ranges::replace(walls.faces, Face::outlet, Face::open);
   Lattice lattice(domain.grid, model, domain.walls,

@@ -7,6 +7,7 @@
 #include "simulation/settings/case_checks.hpp"
 #include "simulation/settings/table.hpp"
 #include "simulation/setup/flow_scales.hpp"
+#include "simulation/setup/force_choice.hpp"
 #include "simulation/setup/grid_choice.hpp"
 #include "simulation/setup/quantities.hpp"
 
@@ -150,11 +151,10 @@ Metadata choose_model(const Case& description, const Contents& input, Journal& j
   model.smagorinsky = journal.use(description.smagorinsky).value_or(model.smagorinsky);
   if (model.collision == Collision::trt) journal.use(description.magic);
 
-  const int d = dimension(model.lattice);
   chosen.units = choose_units(description, model, input, journal);
   model.omega = choose_omega(description, chosen, stored, journal);
-  if (!description.acceleration.empty()) {
-    model.acceleration = as_vector("acceleration", journal.use(description.acceleration), d);
+  if (const auto force = choose_uniform_force(description, model, journal)) {
+    model.acceleration = *force;
     for (double& g : model.acceleration) g /= chosen.units.acceleration();
   } else if (stored) {
     for (double& g : model.acceleration) {

@@ -18,6 +18,7 @@
 #include "simulation/settings/table.hpp"
 #include "simulation/setup/boundary_choice.hpp"
 #include "simulation/setup/field_warnings.hpp"
+#include "simulation/setup/force_choice.hpp"
 #include "simulation/setup/geometry_warnings.hpp"
 #include "simulation/setup/measured_fields.hpp"
 #include "simulation/setup/mirroring.hpp"
@@ -118,6 +119,7 @@ PreparedFields prepare_fields(const InitialData& data, const LiftOptions& liftin
     journal.use(description.refine_scaling);
   }
   const bool solves = !data.has_density() && (data.has_velocity() || is_forced(coarse.model) ||
+                                              data.boundaries().accelerates() ||
                                               !data.boundaries().outlet_pressure.empty());
   check_lifting_fits(planned_grid(data), coarse.model, lifting, projects || solves);
 
@@ -146,7 +148,9 @@ PreparedFields prepare_fields(const InitialData& data, const LiftOptions& liftin
   announce(flow.grid, metadata, journal);
 
   hold_start_values(boundaries, flow.grid, flow.walls, flow.fields, metadata.units, metadata.model);
-  PreparedFields prepared{make_lattice({flow.grid, std::move(flow.walls)}, metadata, boundaries),
+  domain = {flow.grid, std::move(flow.walls)};
+  hold_force_arrays(boundaries, data, domain);
+  PreparedFields prepared{make_lattice(std::move(domain), metadata, boundaries),
                           std::move(flow.fields), metadata.units, std::move(boundaries)};
   check_fields(*prepared.lattice, prepared.fields);
   examine_walls(*prepared.lattice, journal);

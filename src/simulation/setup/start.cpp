@@ -11,6 +11,7 @@
 #include "simulation/settings/unused_settings.hpp"
 #include "simulation/setup/boundary_choice.hpp"
 #include "simulation/setup/field_warnings.hpp"
+#include "simulation/setup/force_choice.hpp"
 #include "simulation/setup/geometry_warnings.hpp"
 #include "simulation/setup/method_choice.hpp"
 #include "simulation/setup/mirroring.hpp"
@@ -145,6 +146,7 @@ RunState load_state(const InitialData& data, Journal& journal) {
   }
   hold_start_values(state.boundaries, domain.grid, domain.walls, fields, metadata.units,
                     metadata.model);
+  hold_force_arrays(state.boundaries, data, domain);
   state.lattice = make_lattice(std::move(domain), metadata, state.boundaries);
   announce(state.grid(), metadata, journal);
   examine_walls(*state.lattice, journal);

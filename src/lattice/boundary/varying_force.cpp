@@ -1,0 +1,66 @@
+#include "lattice/boundary/varying_force.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "geometry/formula.hpp"
+#include "parallel/collective.hpp"
+
+namespace enskog {
+
+VaryingForce::VaryingForce(const Decomposition& grid, const Walls& walls,
+                           const Boundaries& boundaries)
+    : grid_(&grid), walls_(&walls), boundaries_(&boundaries), any_(boundaries.accelerates()) {
+  if (!any_) return;
+  agree(grid.comm(), [&] {
+    for (int axis = 0; axis < 3; ++axis) {
+      const Boundaries::Acceleration& given = boundaries.acceleration[axis];
+      if (!given.value || given.unsteady || given.uniform) continue;
+      steady_[axis].resize(grid.local().nodes());
+      for (std::size_t node = 0; node < steady_[axis].size(); ++node)
+        steady_[axis][node] = evaluate(axis, node, 0.0);
+    }
+  });
+}
+
+double VaryingForce::evaluate(int axis, std::size_t node, double time) const {
+  const Boundaries::Acceleration& given = boundaries_->acceleration[axis];
+  if (!given.value) return 0.0;
+  if (given.uniform) return given.value({}, time);
+  if (!walls_->solid.empty() && walls_->solid[node] != 0) return 0.0;
+  return given.value(as_point(grid_->local().position(node)), time);
+}
+
+double VaryingForce::at(int axis, std::size_t node, double time,
+                        std::exception_ptr& failure) const {
+  if (!steady_[axis].empty()) return steady_[axis][node];
+  try {
+    if (!failure) return evaluate(axis, node, time);
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  return NAN;
+}
+
+const double* const* VaryingForce::along(std::size_t first, int n, double time,
+                                         std::exception_ptr& failure) {
+  if (!any_) return nullptr;
+  for (int axis = 0; axis < grid_->dimension(); ++axis) {
+    if (!steady_[axis].empty()) {
+      rows_[axis] = &steady_[axis][first];
+      continue;
+    }
+    const Boundaries::Acceleration& given = boundaries_->acceleration[axis];
+    std::vector<double>& values = buffers_[axis];
+    values.resize(n);
+    if (!given.value || given.uniform) {
+      std::ranges::fill(values, at(axis, first, time, failure));
+    } else {
+      for (int k = 0; k < n; ++k) values[k] = at(axis, first + k, time, failure);
+    }
+    rows_[axis] = values.data();
+  }
+  return rows_.data();
+}
+
+}  // namespace enskog

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <array>
+#include <exception>
+#include <vector>
+
+#include "enskog/geometry/boundaries.hpp"
+#include "enskog/parallel/field.hpp"
+
+namespace enskog {
+
+/// Boundaries::acceleration at a rank's nodes. What is steady is evaluated once, and what is
+/// uniform once for many nodes. A function that throws later gives NaN, and sets `failure`.
+class VaryingForce {
+ public:
+  /// The grid, the walls and the boundaries must outlive it. Collective.
+  VaryingForce(const Decomposition& grid, const Walls& walls, const Boundaries& boundaries);
+
+  /// One row for each axis, of `n` nodes from `first` on; null without such a force. They are valid
+  /// until the next call.
+  const double* const* along(std::size_t first, int n, double time, std::exception_ptr& failure);
+
+  /// One component at one node.
+  double at(int axis, std::size_t node, double time, std::exception_ptr& failure) const;
+
+  [[nodiscard]] std::size_t row_length() const { return grid_->local().extent[0]; }
+
+ private:
+  [[nodiscard]] double evaluate(int axis, std::size_t node, double time) const;
+
+  const Decomposition* grid_;
+  const Walls* walls_;
+  const Boundaries* boundaries_;
+  bool any_;
+  std::array<std::vector<double>, 3> steady_;
+  std::array<std::vector<double>, 3> buffers_;
+  std::array<const double*, 3> rows_{};
+};
+
+}  // namespace enskog
