@@ -138,7 +138,7 @@ class Bench {
                   100.0 * porosity, rate_over_periodic("rock_ratio", rock, porosity));
   }
 
-  /// In the tunnel. It comes before anything that needs more memory.
+  /// It comes before anything that needs more memory.
   void measure_pressure() {
     const Tunnel tunnel = tunnel_with_ball(lattice_.decomposition());
     const Lattice lattice(lattice_.decomposition(), lattice_.model(), tunnel.walls,
@@ -146,20 +146,23 @@ class Bench {
     for (std::int64_t repeat = 0; repeat < repeats_; ++repeat) {
       state_ = {};
       Field fields = vortex_fields(lattice_);
+      const double periodic = timed(comm_, [&] { solve_pressure(lattice_, fields); });
       const double projecting = timed(comm_, [&] { project(lattice, fields); });
       const double solving = timed(comm_, [&] { solve_pressure(lattice, fields); });
       fields = {};
       state_ = lift(lattice_, vortex_fields(lattice_), {.method = Method::equilibrium}).state;
       const double rate = in_steps(1.0, Precision::float64);
       samples_.add("projection_steps_time", rate * projecting);
-      samples_.add("pressure_steps_time", rate * solving);
+      samples_.add("pressure_steps_time", rate * periodic);
+      samples_.add("tunnel_pressure_steps_time", rate * solving);
     }
     const double states = peak_memory(comm_) / (nodes_ * sizeof(double) * state_.components());
     journal_.set("pressure_peak_states", states);
     journal_.note(
-        "the pressure in a tunnel: the time of {:.4g} steps, and the projection {:.4g}, in the "
-        "memory of {:.3g} states",
-        samples_.median("pressure_steps_time"), samples_.median("projection_steps_time"), states);
+        "the pressure: the time of {:.4g} steps; in a tunnel {:.4g}, and the projection {:.4g}; in "
+        "the memory of {:.3g} states",
+        samples_.median("pressure_steps_time"), samples_.median("tunnel_pressure_steps_time"),
+        samples_.median("projection_steps_time"), states);
   }
 
   void measure_history_row() {
