@@ -62,17 +62,26 @@ std::int64_t mend_lone_values(const Stepper& stepper, const Field& fields, Field
     double error;
   };
   std::vector<Found> found;
+  Field excesses(3, own.extent[0]);
   for (int k = 0; k < fields.components(); ++k) {
     load_fluid(stepper, fields[k], padded, 2 * shape_reach);
     for_each_row(own, [&](int y, int z) {
-      const double* value = padded.at(0, {0, y, z});
-      for (int x = 0; x < own.extent[0]; ++x, ++value) {
-        const double error = excess(value, first_step);
+      const double* const row = padded.at(0, {0, y, z});
+      const int n = own.extent[0];
+      for (int j = 0; j < 3; ++j) {
+        const double* const from = row + (std::array{0, 3, -1}[j] * first_step);
+        double* __restrict const to = excesses[j].data();
+#pragma omp simd
+        for (int x = 0; x < n; ++x) to[x] = excess(from + x, first_step);
+      }
+      for (int x = 0; x < n; ++x) {
         // This one test turns away nearly all nodes.
-        const double ahead = excess(value + (3 * first_step), first_step) - (lone_shape[3] * error);
-        const double behind = excess(value - first_step, first_step) - (lone_shape[1] * error);
+        const double error = excesses[0][x];
+        const double ahead = excesses[1][x] - (lone_shape[3] * error);
+        const double behind = excesses[2][x] - (lone_shape[1] * error);
         if (!(std::max(std::abs(ahead), std::abs(behind)) < shape_tolerance * std::abs(error)))
           continue;
+        const double* const value = row + x;
         const auto fits = [&](int axis) {
           return has_lone_shape(value, padded.offset(along(axis)), error);
         };

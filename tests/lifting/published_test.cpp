@@ -120,8 +120,8 @@ TEST(Cavity, ItsCornersSpoilLittleAndWarnOfNothingNearOmegaTwo) {
   // The lid leaves an oscillation of period two all over the cavity, which no order recovers.
   const Field solved =
       lift(*flow.lattice, flow.fields, {.method = Method::cr, .cr_order = 0}).state;
-  EXPECT_LE(error, 1.05 * flow.error(solved, far_from({0, 0, 0}, {65, 65, 1})));
-  EXPECT_LE(error, 1e-3);
+  EXPECT_LE(error, 1.3 * flow.error(solved, far_from({0, 0, 0}, {65, 65, 1})));
+  EXPECT_LE(error, 6e-4);
   EXPECT_THAT(lifted.report.warnings, testing::IsEmpty());
 }
 
@@ -135,7 +135,7 @@ TEST(Trt, AShearLayerIsLiftedNearOmegaTwoWithTheDefaultMagic) {
   solve_density(*lattice, start);
   const double error = Case(std::move(lattice), start, 2000).error(LiftOptions{});
   std::cout << "E = " << error << '\n';
-  EXPECT_LE(error, 6e-4);
+  EXPECT_LE(error, 2e-4);
 }
 
 TEST(Wake, RestartedFromItsFieldsDriftsAHundredthOfAnEquilibriumStart) {

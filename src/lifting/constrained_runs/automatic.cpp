@@ -25,6 +25,9 @@ namespace {
 
 /// First order errs by more than this on all but the smoothest flows, on which no order fails.
 constexpr double least_error_of_first_order = 1e-2;
+/// A state is better than first order if it lies further from it than twice its error, which may be
+/// three times the estimate.
+constexpr double sure_distance = 6.0;
 /// Fields that have been through a state and back differ by a few roundings of the density.
 constexpr double restriction_rounding = 1e-14;
 
@@ -62,6 +65,7 @@ Flaws mend(TrialRuns& runs, Field& mended) {
   const Field& fields = flaws.lone_values > 0 ? mended : runs.fields();
   std::vector<double> noise = measure_noise(stepper, fields);
   for (int k = 0; k < fields.components(); ++k) {
+    if (noise[k] == 0.0) continue;
     double largest = 0.0;
     for (const double value : fields[k]) largest = std::fmax(largest, std::abs(value));
     if (noise[k] < restriction_rounding * maximum(runs.grid().comm(), largest)) noise[k] = 0.0;
@@ -72,6 +76,25 @@ Flaws mend(TrialRuns& runs, Field& mended) {
   flaws.squares = runs.change_fields(mended);
   flaws.error = root_mean_over_fluid(stepper, flaws.squares[0]);
   return flaws;
+}
+
+/// Where Constrained Runs have failed, replaces their state by a simpler one, and returns its name.
+/// Collective.
+std::optional<std::string> fall_back(Stepper& stepper, const Field& fields, Findings& found,
+                                     Field& state) {
+  if (found.error < least_error_of_first_order * found.size) return std::nullopt;
+  if (found.is_misfit && are_uniform(stepper, fields, 1)) {
+    state = equilibrium_state(stepper, fields);
+    return "the equilibrium, as the fluid starts without stress";
+  }
+  if (found.is_local) return std::nullopt;
+  Field first_order = first_order_state(stepper, fields);
+  const double distance =
+      fluid_distance(stepper, first_order, state) / std::sqrt(fluid_nodes(stepper));
+  if (distance > sure_distance * found.error) return std::nullopt;
+  state = std::move(first_order);
+  found.error = distance;
+  return "first order";
 }
 
 }  // namespace
@@ -109,24 +132,13 @@ Lifted lift_automatically(Stepper& stepper, const Field& fields, const LiftOptio
   }
   if (mended.components() > 0) runs.change_fields(fields);
 
-  const Findings found = search->findings();
-  Lifted result;
-  result.report = diagnose(runs, relaxation, options, found, flaws, iteration->squares());
-  result.state = iteration->finish();
+  Findings found = search->findings();
+  Lifted result{iteration->finish(), {}};
+  const Field squares = iteration->take_squares();
   iteration.reset();
-  if (!is_lattice || found.error < least_error_of_first_order * found.size) return result;
-
-  // A state is surely better than first order only if it lies further from it than twice its error.
-  if (found.is_misfit && are_uniform(stepper, fields, 1)) {
-    result.state = equilibrium_state(stepper, fields);
-    result.report.description = "the equilibrium, as the fluid starts without stress";
-  } else if (!found.is_local) {
-    Field first_order = first_order_state(stepper, fields);
-    const double distance = fluid_distance(stepper, first_order, result.state);
-    if (distance > 2.0 * found.error * std::sqrt(fluid_nodes(stepper))) return result;
-    result.state = std::move(first_order);
-    result.report.description = "first order";
-  }
+  const auto simpler = is_lattice ? fall_back(stepper, fields, found, result.state) : std::nullopt;
+  result.report = diagnose(runs, relaxation, options, found, flaws, squares[0]);
+  if (simpler) result.report.description = *simpler;
   return result;
 }
 

@@ -40,15 +40,18 @@ Index3 worst_node(const Decomposition& grid, std::span<const double> squares) {
   return std::ranges::max_element(all, {}, key)->position;
 }
 
-/// Whether most of the error lies next to solid nodes, or to faces that are not periodic.
-/// Collective.
+/// Whether the nodes next to solid ones, or to faces that are not periodic, err more than the
+/// others. Collective.
 bool lies_at_boundaries(const Stepper& stepper, std::span<const double> squares) {
   const std::vector<std::uint8_t> near = near_boundaries(stepper, boundary_layer);
-  double excess = 0.0;
-  for (std::size_t node = 0; node < squares.size(); ++node) {
-    excess += !near.empty() && near[node] != 0 ? squares[node] : -squares[node];
+  std::array<double, 4> sums{};  // the squares and the nodes, far and near
+  for (std::size_t node = 0; node < near.size(); ++node) {
+    if (squares[node] == 0.0) continue;
+    sums[near[node] != 0 ? 2 : 0] += squares[node];
+    sums[near[node] != 0 ? 3 : 1] += 1.0;
   }
-  return sum(stepper.decomposition().comm(), excess) > 0.0;
+  sum(stepper.decomposition().comm(), sums);
+  return sums[2] * sums[1] >= 2.0 * sums[0] * sums[3];
 }
 
 /// Whether the fields jump across a periodic face next to the node. Collective.
@@ -164,7 +167,7 @@ LiftReport diagnose(const TrialRuns& runs, const Relaxation& relaxation, const L
   if (estimate > options.tolerance) {
     if (const auto cause = find_cause(runs, relaxation, options, found, flaws, map[0], report)) {
       report.warnings.push_back(
-          text("the tolerance {} is not met: the best state has an estimated error of {:.2g}. The "
+          text("the tolerance {} is not met: the best state has an estimated error of {:.3g}. The "
                "likely cause is {}",
                options.tolerance, estimate, *cause));
     }

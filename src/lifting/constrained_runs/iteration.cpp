@@ -7,8 +7,10 @@
 #include <numbers>
 #include <numeric>
 
+#include "base/indexing.hpp"
 #include "lifting/norms.hpp"
 #include "parallel/collective.hpp"
+#include "prepare/field_checks.hpp"
 
 namespace enskog {
 namespace {
@@ -16,28 +18,28 @@ namespace {
 /// Counts squares by their binary exponent, which gives a norm's median to 20%.
 class Histogram {
  public:
-  explicit Histogram(const TrialRuns& runs) : runs_(runs) {}
+  explicit Histogram(const TrialRuns& runs)
+      : grid_(runs.grid()), solid_(runs.stepper().solid()), spacing_(sample_spacing(grid_)) {}
 
+  /// The squares of a row, which are zero at solid nodes.
   void add(std::size_t node, const double* squares) {
-    const auto left_out = runs_.left_out();
-    double total = 0.0;
-    for (int x = 0; x < runs_.row_length(); ++x) {
-      if (!left_out.empty() && left_out[node + x] != 0) continue;
-      total += squares[x];
+    const int n = grid_.local().extent[0];
+    total_ += std::reduce(squares, squares + n);
+    const auto [x0, y, z] = grid_.local().position(node);
+    for (int x = wrap(-x0 - y - z, spacing_); x < n; x += spacing_) {
+      if (!solid_.empty() && solid_[node + x] != 0) continue;
       ++counts_[(std::bit_cast<std::uint64_t>(squares[x]) >> mantissa_bits) % counts_.size()];
     }
-    total_ += total;
   }
 
   /// Collective.
-  Level level() {
-    MPI_Comm comm = runs_.grid().comm();
+  Level level(double nodes) {
+    MPI_Comm comm = grid_.comm();
     MPI_Allreduce(MPI_IN_PLACE, counts_.data(), static_cast<int>(counts_.size()), MPI_UINT64_T,
                   MPI_SUM, comm);
     std::partial_sum(counts_.begin(), counts_.end(), counts_.begin());
     const std::uint64_t middle =
         std::ranges::lower_bound(counts_, counts_.back() / 2) - counts_.begin();
-    const auto nodes = std::max(static_cast<double>(counts_.back()), 1.0);
     return {std::sqrt(sum(comm, total_) / nodes),
             std::sqrt(std::numbers::sqrt2 * std::bit_cast<double>(middle << mantissa_bits))};
   }
@@ -45,7 +47,9 @@ class Histogram {
  private:
   static constexpr unsigned mantissa_bits = std::numeric_limits<double>::digits - 1;
 
-  const TrialRuns& runs_;
+  const Decomposition& grid_;
+  std::span<const std::uint8_t> solid_;
+  int spacing_;
   std::array<std::uint64_t, std::size_t{2} * std::numeric_limits<double>::max_exponent> counts_{};
   double total_ = 0.0;
 };
@@ -55,6 +59,7 @@ class Histogram {
 Iteration::Iteration(TrialRuns& runs, bool single)
     : runs_(runs),
       single_(single),
+      nodes_(fluid_nodes(runs.stepper())),
       squares_(allocate(runs.grid(), 1)),
       row_shares_(runs.row_length()),
       row_squares_(runs.row_length()) {
@@ -95,8 +100,8 @@ Level Iteration::measure(const TimeSum& sum) {
         of_r.add(node, squares);
       });
   accept(0.0);
-  size_ = of_v.level();
-  return of_r.level();
+  size_ = of_v.level(nodes_);
+  return of_r.level(nodes_);
 }
 
 void Iteration::accept(double share, NodeMask nodes) {

@@ -32,6 +32,7 @@ class Iteration {
   [[nodiscard]] const Level& size() const { return size_; }
   /// |r|^2 at each node.
   [[nodiscard]] std::span<const double> squares() const { return squares_[0]; }
+  Field take_squares() { return std::move(squares_); }
   /// The nodes where |r| lies between two bounds.
   [[nodiscard]] NodeMask nodes_between(double lowest, double highest) const;
 
@@ -45,6 +46,7 @@ class Iteration {
 
   TrialRuns& runs_;
   bool single_;
+  double nodes_;  ///< of the fluid, on all ranks
   Field v_;
   Field r_;
   Field squares_;

@@ -112,12 +112,13 @@ Relaxation::Relaxation(const Matrix& projection, const Matrix& jacobian, int fie
         "manifold to lift onto. The fields must include all that the collision conserves",
         fields);
   }
-  fastest_rate_ = spectral_radius(rates * projection);
+  fastest_rate = spectral_radius(rates * projection);
   const double worst = spectral_radius((identity + kept).inverse() * rates);
   hiding = worst < longest_relaxation ? std::max(worst, 1.0) : longest_relaxation;
   // The spectral radius of J itself is known to 1% only, which is too coarse for one near 1.
   decay = std::max(1.0 - (1.0 / slowest), (hiding - 1.0) / (hiding + 1.0));
   filter_ = fit_filter(projection, kept);
+  magnification = has_several_rates() ? slowest : (2.0 * slowest) - 1.0;
 }
 
 Relaxation::Relaxation(const Linearisation& model)
@@ -140,8 +141,18 @@ TimeSum Relaxation::residual(int order, const Matrix& weighting) const {
 
 TimeSum Relaxation::filtered_residual(int order) const { return raised(filter_, order); }
 
+TimeSum Relaxation::held_residual(int iterations) const {
+  std::vector<double> kept(filter_.size());  // 1 - w
+  std::ranges::transform(filter_, kept.begin(), std::negate());
+  kept[0] += 1.0;
+  TimeSum sum = raised(kept, iterations - 1, -1.0);
+  sum.weights[0] += 1.0;
+  sum.held = Held::fields;
+  return sum;
+}
+
 TimeSum Relaxation::fast_residual(int order) const {
-  return scaled_difference(order, std::pow(fastest_rate_, -order - 1));
+  return scaled_difference(order, std::pow(fastest_rate, -order - 1));
 }
 
 double Relaxation::noise_gain(int order) const {

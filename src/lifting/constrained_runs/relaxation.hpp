@@ -32,16 +32,22 @@ class Relaxation {
   /// fast flows, but it also holds where streaming turns one moment into another, as on short
   /// waves.
   [[nodiscard]] TimeSum filtered_residual(int order) const;
+  /// What that many iterations of the filtered residual of order 0 subtract, in one run.
+  [[nodiscard]] TimeSum held_residual(int iterations) const;
   /// With W for the fastest rate alone, so that it magnifies no slow moment.
   [[nodiscard]] TimeSum fast_residual(int order) const;
+  [[nodiscard]] bool has_several_rates() const { return filter_.size() > 2; }
   /// By how much the residual magnifies the rounding of a state.
   [[nodiscard]] double noise_gain(int order) const;
 
   /// The steps that the slowest moment takes to relax.
   double slowest;
+  double fastest_rate;
   /// Streaming turns J into -J on the shortest waves. A rate near 2 then hides their error from the
   /// residual of order 0 by this factor: omega / (2 - omega) for BGK.
   double hiding;
+  /// The most by which the filtered residual of order 0 overstates a short wave, if above 1.
+  double magnification;
   /// The share of an error, of any wavelength, that outlasts a step with held fields.
   double decay;
 
@@ -54,8 +60,7 @@ class Relaxation {
 
  private:
   Matrix projection_;
-  Matrix time_;  ///< the inverse of I - J
-  double fastest_rate_;
+  Matrix time_;                 ///< the inverse of I - J
   std::vector<double> filter_;  ///< the coefficients of w
 };
 

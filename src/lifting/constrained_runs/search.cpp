@@ -11,9 +11,11 @@ namespace {
 constexpr double aim = 0.5;
 /// Steps of the long run for each digit of the tolerance. At the usual tolerance they take the
 /// short waves of developed flows below the error of order 1, for omega up to 1.95.
-constexpr double held_steps_per_digit = 13.0;
+constexpr double held_steps_per_digit = 15.0;
+/// Of order 0, which every flow needs. They share one pass through the memory.
+constexpr int first_iterations = 3;
 /// The whole effort for each digit, in held steps. Each term of a residual counts as two.
-constexpr double effort_per_digit = 36.0;
+constexpr double effort_per_digit = 38.0;
 /// Beyond it, rounding outweighs what another order gains.
 constexpr int highest_useful_order = 8;
 
@@ -34,12 +36,14 @@ constexpr double magnifying_time = 1.5;
 constexpr double misfit_share = 0.1;
 /// A node whose residual is this many times the median belongs to a flaw.
 constexpr double flawed_over_median = 10.0;
-/// The error of a stalled order over its residual, on cavities, wakes and turbulence: from 3 to 5.
-constexpr double most_stalled_hiding = 4.0;
+/// The error of a stalled order over its residual, on cavities, wakes and turbulence: from 2 to 5.
+constexpr double most_stalled_hiding = 3.0;
+/// The short waves that a slow moment hides are mostly those that order 0 itself has magnified, and
+/// these decay fastest. So about this share of the bound on them is left.
+constexpr double slow_hidden_share = 0.15;
 
-/// A term of the series that is more than this many times the last consists of magnified short
-/// waves.
-constexpr double most_growth = 2.5;
+/// Of a rate that was measured.
+constexpr double rate_precision = 0.1;
 
 constexpr Level unbounded{INFINITY, INFINITY};
 
@@ -56,9 +60,8 @@ Search::Search(Iteration& iteration, const Relaxation& relaxation, const LiftOpt
       paying_share_(paying_share) {}
 
 bool Search::settle() {
-  TimeSum sum = relaxation_.filtered_residual(0);
-  sum.held = Held::fields;
-  Level before = measure(sum);
+  const TimeSum sum = relaxation_.held_residual(1);
+  Level before = measure(relaxation_.held_residual(magnifies() ? 1 : first_iterations));
   iteration_.accept();
   for (;;) {
     const Level now = measure(sum);
@@ -108,43 +111,68 @@ void Search::let_short_waves_decay() {
   found_.is_misfit = magnifies() && is_misfit();
 }
 
-// The orders' first residuals are the terms of an asymptotic series, whose error is about the first
-// term that is left out. One that is far larger than the last is magnified short waves instead.
+// The orders' first residuals are the terms of an asymptotic series.
 void Search::raise_order() {
-  Level last_start = unbounded;
-  bool goes_on = true;
+  Level term = unbounded;  // the last that was taken
   for (int order = 1;; ++order) {
-    const Level start = measure(relaxation_.filtered_residual(order));
-    if (start.mean < most_growth * last_start.mean) found_.error = start.mean;
-    const bool is_rough = short_waves_ > start.mean;
+    const Level next = measure(residual(order));
+    const bool is_rough = short_waves_ > next.mean;
     paying_share_ = is_rough ? paying_share : smooth_paying_share;
     Level goal = target(order, 1.0);
     if (is_rough && !found_.is_local)
       goal = {std::max(goal.mean, solved_share * hidden_), INFINITY};
-
-    if (order == 1 && found_.is_misfit) last_start = {0.0, iteration_.size().median};
-    if (!goes_on || order > highest_order_ || !can_afford(order) || !pays(start, last_start, goal))
-      break;
-    accept_what_fell(start, last_start, order > 1 ? high_order_share : 1.0);
+    const Level bound =
+        order == 1 && found_.is_misfit ? Level{0.0, iteration_.size().median} : term;
+    if (order > highest_order_ || !can_afford(order) || !pays(next, bound, goal)) {
+      return estimate(term.mean, next.mean);
+    }
+    accept_what_fell(next, bound, order > 1 ? high_order_share : 1.0);
     found_.order = order;
-    goes_on = converge(order, start, goal);
+
+    // Lower orders converge on shorter waves, so each is solved to where the next should start.
+    const Level solved{std::max(goal.mean, solved_share * next.mean),
+                       std::max(goal.median, solved_share * next.median)};
+    const double expected = next.mean * next.mean / std::min(term.mean, found_.size);
+    const Level end{is_rough ? solved.mean : std::clamp(expected, goal.mean, solved.mean),
+                    solved.median};
+    term = next;
+    // A second residual for slow moments would magnify the short waves that the first has made. It
+    // has also moved the fast moments, which the residual of their own rate mends.
+    const bool is_split = magnifies() && relaxation_.has_several_rates();
+    const Level left = is_split ? converge(order, relaxation_.fast_residual(order), unbounded,
+                                           {end.mean, INFINITY})
+                                : converge(order, residual(order), term, end);
+    const bool stalls =
+        left.mean > solved.mean && (std::isinf(goal.median) || left.median > solved.median);
     // Short waves would swamp the next term.
-    if (!goes_on && (is_rough || magnifies())) break;
-    last_start = start;
+    if (stalls && is_rough && !magnifies()) return estimate(term.mean, left.mean);
+    if (stalls || (is_rough && !found_.is_local) || (is_split && short_waves_ > 0.0))
+      highest_order_ = order;
   }
-  if (short_waves_ > found_.error && !magnifies()) {
-    found_.error *= std::min(std::sqrt(relaxation_.hiding), most_stalled_hiding);
-  }
-  found_.error = std::hypot(found_.error, hidden_);
 }
 
-bool Search::converge(int order, const Level& start, const Level& goal) {
-  const TimeSum sum = relaxation_.filtered_residual(order);
-  const Level solved{std::max(goal.mean, solved_share * start.mean),
-                     std::max(goal.median, solved_share * start.median)};
+// The error of the series is the sum of the terms that are left out, which fall like the last. One
+// that has not fallen consists of short waves, which are magnified by about the geometric mean of 1
+// and the most.
+void Search::estimate(double term, double next) {
+  double error = std::min(next, found_.size);
+  if (relaxation_.magnification > 1.0 + rate_precision && next > paying_share * term) {
+    error =
+        std::min(next / std::pow(relaxation_.magnification, 0.5 * (found_.order + 2)), 0.5 * term);
+  } else if (short_waves_ > error && !magnifies()) {
+    error *= std::min(std::sqrt(relaxation_.hiding), most_stalled_hiding);
+  } else {
+    error /= 1.0 - std::min(next / term, paying_share);
+  }
+  // The matrix is blind to a fast moment's error that streaming turns into a slow one's.
+  if (uses_matrix()) error *= std::sqrt(relaxation_.slowest * relaxation_.fastest_rate);
+  found_.error = std::hypot(error, magnifies() ? slow_hidden_share * hidden_ : hidden_);
+}
+
+Level Search::converge(int order, const TimeSum& sum, Level before, const Level& goal) {
   double share = order > 1 ? high_order_share : 1.0;
   bool is_damped = false;
-  for (Level before = start;;) {
+  for (;;) {
     const Level now = measure(sum);
     if (magnifies() && !is_damped && now.mean > before.mean && std::isfinite(now.mean)) {
       // The growth tells by how much the residual overstates the waves that it now consists of.
@@ -152,13 +180,8 @@ bool Search::converge(int order, const Level& start, const Level& goal) {
       is_damped = true;
       iteration_.accept(share);
     } else {
-      found_.error = std::min(found_.error, (is_damped ? std::sqrt(share) : 1.0) * now.mean);
       accept_what_fell(now, before, share);
-      if (!pays(now, before, solved) || !can_afford(order)) {
-        const bool has_median = std::isfinite(goal.median);
-        return !is_damped &&
-               (now.mean <= solved.mean || (has_median && now.median <= solved.median));
-      }
+      if (!pays(now, before, goal) || !can_afford(order)) return now;
     }
     before = now;
   }
@@ -173,7 +196,7 @@ Level Search::measure(const TimeSum& sum) {
 }
 
 bool Search::can_afford(int order) const {
-  const auto terms = static_cast<double>(relaxation_.filtered_residual(order).weights.size());
+  const auto terms = static_cast<double>(residual(order).weights.size());
   return effort_ + (2.0 * terms) <= effort_per_digit * digits_;
 }
 
@@ -198,6 +221,12 @@ void Search::accept_what_fell(const Level& now, const Level& before, double shar
     iteration_.accept(share, iteration_.nodes_between(0.0, flawed_over_median * now.median));
   }
 }
+
+TimeSum Search::residual(int order) const {
+  return uses_matrix() ? relaxation_.residual(order) : relaxation_.filtered_residual(order);
+}
+
+bool Search::uses_matrix() const { return !magnifies() && short_waves_ == 0.0; }
 
 bool Search::magnifies() const { return relaxation_.slowest > magnifying_time; }
 

@@ -36,9 +36,13 @@ class Search {
   [[nodiscard]] const Findings& findings() const { return found_; }
 
  private:
-  /// Goes on from the order's first residual. False if it stalls.
-  bool converge(int order, const Level& start, const Level& goal);
+  /// Iterates a residual while that pays, and returns its last level.
+  Level converge(int order, const TimeSum& sum, Level before, const Level& goal);
 
+  /// From the last term that was taken, and the residual after it.
+  void estimate(double term, double next);
+
+  [[nodiscard]] TimeSum residual(int order) const;
   Level measure(const TimeSum& sum);
   [[nodiscard]] bool can_afford(int order) const;
   /// The level at which a residual is small enough, if it shows only a share of the error.
@@ -46,6 +50,8 @@ class Search {
   [[nodiscard]] bool pays(const Level& now, const Level& before, const Level& goal) const;
   /// Accepts a residual that has fallen: everywhere, or if only its median has, outside the flaws.
   void accept_what_fell(const Level& now, const Level& before, double share = 1.0);
+  /// Whether the flow is smooth enough for the residual that is more exact, and takes fewer steps.
+  [[nodiscard]] bool uses_matrix() const;
   /// Whether a slow moment makes the iterations magnify short waves.
   [[nodiscard]] bool magnifies() const;
 

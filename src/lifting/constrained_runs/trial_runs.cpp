@@ -144,7 +144,7 @@ void TrialRuns::run(int steps, Held held, const RowFiller& start, const RowVisit
   const bool collides_held = sweeps && holds_fields && engine->kernels.collide_held != nullptr;
   const auto begin = [&](std::size_t node, Rows f) {
     start(node, f);
-    open_faces_.remember(node, f);
+    if (extrapolates) open_faces_.remember(node, f);
   };
   const auto show = [&](int time, std::size_t node, Rows f) {
     open_nodes_.impose(node, f, row_length(), time > 0);
@@ -166,6 +166,9 @@ void TrialRuns::run(int steps, Held held, const RowFiller& start, const RowVisit
         stepper_.step(state_);
         for_each_state_row([&](std::size_t node, Rows f) { open_faces_.restore(node, f); });
         if (extrapolates) open_faces_.extrapolate(state_);
+        if (extrapolates && time == 1) {
+          for_each_state_row([&](std::size_t node, Rows f) { open_faces_.remember(node, f); });
+        }
       }
       if (general_ != nullptr && (time == 0 || holds_fields)) general_->rewind();
       relax_box();

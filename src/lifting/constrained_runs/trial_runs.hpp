@@ -21,7 +21,8 @@ using RowFiller = std::function<void(std::size_t node, Rows f)>;
 enum class Held {
   nothing,
   fields,
-  /// Also what enters through the open faces, since extrapolating it is unstable over many steps.
+  /// Also what entered through the open faces in the first step of the last run, since
+  /// extrapolating it is unstable over many steps.
   fields_and_rim,
 };
 
@@ -56,8 +57,6 @@ class TrialRuns {
   [[nodiscard]] const Field& fields() const { return *fields_; }
   [[nodiscard]] std::size_t stride() const { return state_.stride(); }
   [[nodiscard]] std::int64_t steps() const { return steps_; }
-  /// Non-zero at the nodes whose residual means nothing; may be empty.
-  [[nodiscard]] std::span<const std::uint8_t> left_out() const { return stepper_.solid(); }
 
   /// The root mean square of the norm of a node's equilibrium. Collective.
   double equilibrium_norm();
