@@ -1,5 +1,6 @@
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
@@ -234,6 +235,9 @@ nb::dict results_dict(BoundSimulation& bound) {
   result["torque"] = found.torque;
   result["permeability"] = found.permeability;
   result["probes"] = probes;
+  result["force_coefficient"] = found.force_coefficient;
+  result["flow_rate"] = found.flow_rate;
+  result["face_force"] = found.face_force;
   return result;
 }
 

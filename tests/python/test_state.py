@@ -29,6 +29,18 @@ def test_the_pressure_and_the_coordinates_are_physical():
     assert "D2Q9 on 45 x 38 nodes, at step 0, time 0, dx 0.002, density 999.4" in repr(state)
 
 
+def test_the_answers_of_a_channel_balance():
+    flow = enskog.Simulation(
+        lattice="D2Q9", omega=1, size=(30, 12), speed=1e-4, length=4, dt=1,
+        faces="wall", x_min="inlet", x_max="outlet", inlet_velocity_x=1e-4,
+        solid="abs(x-12)<2 && abs(y-5.5)<2", method="equilibrium", density=1,
+    ).run(8000)  # fmt: skip
+    assert flow.flow_rate == pytest.approx({"x_min": -12e-4, "x_max": 12e-4}, rel=1e-3)
+    assert flow.force_coefficient[0] == pytest.approx(flow.force[0] / 2e-8)
+    assert flow.face_force["y_min"][0] == pytest.approx(flow.face_force["y_max"][0], rel=1e-6)
+    assert flow.face_force["y_min"][0] > 0
+
+
 def test_xarray_selects_by_coordinates():
     pytest.importorskip("xarray")
     data = water().state.to_xarray()

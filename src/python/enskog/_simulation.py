@@ -261,13 +261,28 @@ class Simulation:
         return np.array(self._result("force"))
 
     @property
+    def force_coefficient(self) -> Array:
+        """The force over rho_0 U^2 A / 2. Empty without `speed`, and `length` or `area`."""
+        return np.array(self._result("force_coefficient"))
+
+    @property
+    def face_force(self) -> dict[str, Array]:
+        """The force on each face that is a wall, such as "y_min"."""
+        return {face: np.array(force) for face, force in self._result("face_force")}
+
+    @property
+    def flow_rate(self) -> dict[str, float]:
+        """For each inlet and outlet, such as "x_min": the volume that leaves in a unit of time."""
+        return dict(self._result("flow_rate"))
+
+    @property
     def torque(self) -> Array:
         """About the point 0: one number in 2D, three in 3D."""
         return np.array(self._result("torque"))
 
     @property
     def permeability(self) -> float | None:
-        """Under a body force g: the viscosity times the mean velocity along g, over |g|."""
+        """By Darcy's law, under a body force or between two opposite outlets."""
         value: float | None = self._result("permeability")
         return value
 
