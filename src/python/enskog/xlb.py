@@ -98,7 +98,7 @@ class _StepperModel(FlowAdapter):
         ones, so its moments show no flow through it. Fields from elsewhere are converted to those.
         """
         fields = super().chosen_fields(fields, velocity, density, project)
-        opposite = [np.flatnonzero((self.c.T == -c).all(axis=1))[0] for c in self.c.T]
+        opposite = [np.flatnonzero(~(self.c.T + c).any(axis=1))[0] for c in self.c.T]
 
         def as_kept(flow: Array, at: NDArray[np.bool_]) -> Array:
             f = self.equilibrium(flow)
