@@ -157,6 +157,13 @@ def test_inspect_knows_the_code_and_shows_the_gaps(code: str, file: str, gaps: s
 
 
 @needs_data
+def test_a_codes_file_without_from_is_pointed_to_it() -> None:
+    path = DATA / "codes" / "palabos_cylinder" / "vtkrho009000.vti"
+    done = launch(f"lift --input {path} {RUNS['palabos_cylinder'][1]}", 1)
+    assert "--from palabos finds its walls" in done.stdout
+
+
+@needs_data
 def test_physical_units_need_the_time_step() -> None:
     path = DATA / "codes" / "fluidx3d_cavity" / "u-000000400.vtk"
     done = launch(f"lift --from fluidx3d --input {path} --lattice D3Q19 --omega 1.7", 2)

@@ -194,8 +194,9 @@ class Placing {
                "faces by the lattice's axes",
                "xyz"[order[dimension_ - 1]], "xyz"[dimension_ - 1]));
     }
-    std::vector<std::string> units;
-    for (const auto& axis : centres_) units.push_back(axis ? axis->unit : "");
+    std::vector<std::string> units(centres_.size());
+    std::ranges::transform(centres_, units.begin(),
+                           [](const auto& axis) { return axis ? axis->unit : ""; });
     require_one_unit(units, *arrays_.front(), "coordinates");
     units.clear();
     for (const GridArray& part : parts) units.push_back(part.array.unit);

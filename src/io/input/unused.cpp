@@ -120,14 +120,21 @@ void warn_of_options(const InputOptions& options, Contents& contents) {
 void warn_of_unused(const Findings& found, const InputOptions& options, const Reading& grid,
                     Contents& contents) {
   warn_of_arrays(found, options, grid, contents);
-  if (found.density || !found.velocity.empty()) {
-    warn_of_files(found.velocity.empty() ? *found.density : found.velocity.front(), contents);
+  if (!found.velocity.empty()) {
+    warn_of_files(found.velocity.front(), contents);
+  } else if (found.density) {
+    warn_of_files(*found.density, contents);
   }
   warn_of_options(options, contents);
-  if (const auto code = recognise(found.velocity); code && options.from && code != options.from) {
+  const std::optional<Code> code = recognise(found.velocity);
+  if (!code || code == options.from) return;
+  if (options.from) {
     contents.warnings.push_back(
         text("`from` is {}, but the input has the names that {} gives: check which wrote it",
              name(*options.from), name(*code)));
+  } else {
+    contents.notes.push_back(
+        text("if {0} wrote the input, `from` {0} finds its walls and boundaries", name(*code)));
   }
 }
 

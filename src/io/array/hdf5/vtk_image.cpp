@@ -41,7 +41,7 @@ void place_vtk_array(Array& array, const Header& image, bool on_cells) {
     if (axes.size() + 1 == array.shape.size() && array.shape.back() <= of_tensor)
       axes.push_back({'q'});
     if (!fits || axes.size() != array.shape.size()) continue;
-    array.dimensions = axes;
+    array.dimensions = std::move(axes);
     return;
   }
   array.failure = text("{} has shape {}, which does not fit the image's WholeExtent", array.label(),

@@ -186,7 +186,7 @@ class TiffFile final : public FlatFile {
     if (meaning != PHOTOMETRIC_MINISWHITE) return "";
     // ImageJ marks its masks so, and tifffile its booleans.
     is_inverted_ = format_.type().kind == 'u' && !description.starts_with("ImageJ") &&
-                   !(format_.bits == 1 && description.starts_with("{")) && has_dark_pixel();
+                   !(format_.bits == 1 && description.starts_with('{')) && has_dark_pixel();
     return is_inverted_
                ? text(
                      "it stores white as 0, but v is the grey level that a viewer shows, "
