@@ -109,7 +109,7 @@ class Agreement {
   std::vector<Entry> entries_;
 };
 
-std::vector<Origin> origins_of(const Findings& found) {
+std::vector<Origin> origins_of(const FoundArrays& found) {
   std::vector<Origin> origins;
   const auto add = [&](const std::string& quantity, const std::optional<Array>& array) {
     if (array) origins.push_back({quantity, *array});
@@ -213,7 +213,7 @@ std::vector<GridArray*> Catalogue::arrays() {
 Catalogue catalogue_of(InputOptions options, const std::shared_ptr<Opener>& opener) {
   Catalogue catalogue;
   if (options.from) catalogue.code = follow_conventions(*options.from, options, *opener);
-  Findings found = search(*opener, options);
+  FoundArrays found = search(*opener, options);
   if (options.resample) {
     // Populations are never interpolated: they belong to their own grid.
     if (found.populations && !found.density && found.velocity.empty()) {

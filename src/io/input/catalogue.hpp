@@ -23,7 +23,7 @@ struct GridArray {
   [[nodiscard]] Numbers times() const;
 };
 
-/// An input's arrays, all on one grid. The arrays are those of Findings.
+/// An input's arrays, all on one grid. The arrays are those of FoundArrays.
 struct Catalogue {
   Contents contents;
   std::optional<GridArray> density;  ///< or the pressure

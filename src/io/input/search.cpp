@@ -70,7 +70,7 @@ class Search {
     }
   }
 
-  [[nodiscard]] const Findings& found() const { return found_; }
+  [[nodiscard]] const FoundArrays& found() const { return found_; }
 
  private:
   /// Opens a source, and refuses Enskog's own files that hold no fields.
@@ -287,12 +287,12 @@ class Search {
   Opener* opener_;
   InputOptions options_;
   std::optional<ArrayGroup> input_;
-  Findings found_;
+  FoundArrays found_;
 };
 
 }  // namespace
 
-Findings search(Opener& opener, const InputOptions& options) {
+FoundArrays search(Opener& opener, const InputOptions& options) {
   return Search(opener, options).found();
 }
 

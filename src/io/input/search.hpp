@@ -10,7 +10,7 @@
 namespace enskog {
 
 /// Which array holds which quantity. Their shapes have yet to be checked.
-struct Findings {
+struct FoundArrays {
   std::optional<Array> density;
   bool is_pressure = false;  ///< in place of the density
   /// One array of vectors, or one of scalars per axis, or none.
@@ -31,6 +31,6 @@ struct Findings {
 };
 
 /// Looks for the quantities by the options and by their usual names. Does not communicate.
-Findings search(Opener& opener, const InputOptions& options);
+FoundArrays search(Opener& opener, const InputOptions& options);
 
 }  // namespace enskog

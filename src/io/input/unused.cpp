@@ -12,7 +12,7 @@ bool is_among(const Array& array, const Aliases& aliases) {
 }
 
 /// What to say of an array on the input's grid that is not read, if anything.
-std::optional<std::string> advice_on(const Array& array, bool is_vector, const Findings& found,
+std::optional<std::string> advice_on(const Array& array, bool is_vector, const FoundArrays& found,
                                      const InputOptions& options) {
   const std::string start = array.label() + " is not read";
   const auto guess = [&](const char* quantity, const char* option) {
@@ -54,7 +54,7 @@ std::optional<std::string> advice_on(const Array& array, bool is_vector, const F
                         : std::nullopt;
 }
 
-void warn_of_arrays(const Findings& found, const InputOptions& options, const Reading& grid,
+void warn_of_arrays(const FoundArrays& found, const InputOptions& options, const Reading& grid,
                     Contents& contents) {
   for (const Array& array : found.neighbours) {
     const auto is_it = [&](const Origin& origin) { return origin.array.label() == array.label(); };
@@ -117,7 +117,7 @@ void warn_of_options(const InputOptions& options, Contents& contents) {
 
 }  // namespace
 
-void warn_of_unused(const Findings& found, const InputOptions& options, const Reading& grid,
+void warn_of_unused(const FoundArrays& found, const InputOptions& options, const Reading& grid,
                     Contents& contents) {
   warn_of_arrays(found, options, grid, contents);
   if (!found.velocity.empty()) {
