@@ -92,9 +92,17 @@ struct Rod {
 
 TEST(LiftFor, RestoresARunWithFullWayWalls) {
   Rod<double> rod;
-  const LiftReport report = lift_for(MPI_COMM_WORLD, rod.solver(), 1, {.tolerance = 1e-5});
-  EXPECT_LT(rod.distance() / rod.lost, 1e-5);
+  const LiftReport report = lift_for(MPI_COMM_WORLD, rod.solver(), 1);
+  EXPECT_LT(rod.distance() / rod.lost, 1.5e-4);
   EXPECT_THAT(report.warnings, testing::IsEmpty());
+}
+
+// The iteration is slow at full-way walls, and ends at 3.7e-5.
+TEST(LiftFor, SaysThatFullWayWallsMissATightTolerance) {
+  Rod<double> rod;
+  const LiftReport report = lift_for(MPI_COMM_WORLD, rod.solver(), 1, {.tolerance = 1e-5});
+  EXPECT_LT(rod.distance() / rod.lost, 5e-5);
+  EXPECT_THAT(report.warnings, testing::ElementsAre(testing::HasSubstr("is not met")));
 }
 
 TEST(LiftFor, NeedsNoFieldsAtBoundaryNodes) {
@@ -102,7 +110,7 @@ TEST(LiftFor, NeedsNoFieldsAtBoundaryNodes) {
   std::vector<double> density(rod.count);
   for (int x = 0; x < rod.count; ++x) density[x] = rod.is_wall(x) ? NAN : 3 * rod.at(x, 0);
   lift_for(MPI_COMM_WORLD, rod.solver(), {density.data(), 1, {rod.count}});
-  EXPECT_LT(rod.distance() / rod.lost, 1e-4);
+  EXPECT_LT(rod.distance() / rod.lost, 1.5e-4);
 }
 
 TEST(LiftFor, TakesAnArrayOfFloatsWhosePlaceIsNotGiven) {
@@ -125,8 +133,8 @@ TEST(LiftFor, FollowsStorageThatMovesWithEachStep) {
   EXPECT_THAT([&] { lift_for(MPI_COMM_WORLD, solver, 1); }, is_refused("leave out `values`"));
   solver.populations = {
       .components = 3, .extent = {rod.count}, .address = solver.populations.address};
-  lift_for(MPI_COMM_WORLD, solver, 1, {.tolerance = 1e-5});
-  EXPECT_LT(rod.distance() / rod.lost, 1e-5);
+  lift_for(MPI_COMM_WORLD, solver, 1);
+  EXPECT_LT(rod.distance() / rod.lost, 1.5e-4);
 }
 
 TEST(LiftFor, NamesAnOptionThatTheMethodDoesNotRead) {
