@@ -115,6 +115,8 @@ TEST(CaseFile, NamesTheLineAndTheMistake) {
            {"steps = -1", "at least 0"},
            {"steps = 2.5", "whole"},
            {"size = 40;30", "commas"},
+           {"mirror = y;x", "as x or x,y"},
+           {"Re = 20", "reynolds"},
            {"acceleration = 0,001", "decimal comma"},
            {"density = 0,5*x", "decimal comma"},
            {"output = \"a.h5", "quote"},

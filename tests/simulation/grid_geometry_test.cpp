@@ -122,6 +122,26 @@ TEST_F(GridGeometry, ABodyThatTheGridCutsOffIsNamedUnlessThatIsMeant) {
               HasSubstr("a whole body"));
 }
 
+TEST_F(GridGeometry, ASecondBodyBeyondAFaceIsNamedUnlessItIsTheMirrorImage) {
+  const std::string space = "lattice = D3Q19; size = 13,12,14; surface_from = a.stl; faces = ";
+  const Soup inside = cuboid({3.5, 3.2, 3.2}, {8.5, 7.6, 8.4});
+  save(joined(inside, cuboid({26.5, 3.2, 3.2}, {31.5, 7.6, 8.4})));
+  for (const std::string faces : {"periodic", "wall", "slip"})
+    EXPECT_THAT(warnings_of(space + faces), HasSubstr("off at `x_max`")) << faces;
+  save(joined(inside, cuboid({16.5, 3.2, 3.2}, {21.5, 7.6, 8.4})));
+  EXPECT_EQ(warnings_of(space + "slip"), "");
+}
+
+TEST_F(GridGeometry, ASampleThatOnlyLeaksBetweenOutletsIsNamed) {
+  const std::string duct =
+      "lattice = D2Q9; size = 31,17; faces = wall; x_min = outlet; x_max = outlet;";
+  for (const std::string barrier :
+       {"solid = x == 8 + floor(y/2)", "surface = max(abs(x-20)-3, 0.4-abs(y-9.5))"})
+    EXPECT_THAT(warnings_of(duct + barrier), HasSubstr("no path through the fluid")) << barrier;
+  EXPECT_EQ(warnings_of(duct + "solid = x == 8 and y != 5"), "");
+  EXPECT_EQ(warnings_of(duct), "");
+}
+
 TEST_F(GridGeometry, AMeshMayHoldTheFluidInAnotherUnit) {
   save(cuboid({0, 1300, -1}, {8000, 10700, 1}));
   const std::string duct =

@@ -28,17 +28,19 @@ bool is_heading(std::string_view line) {
 }
 
 /// Within a word, # and ; belong to a path, as in run#3, and ; to a list, as in 40;30.
-bool starts_comment(std::string_view rest, std::size_t i, ValueType type) {
+bool starts_comment(std::string_view rest, std::size_t i, const Setting& setting) {
+  const ValueType type = setting.type;
   if (rest[i] != '#' && rest[i] != ';') return false;
   if (i == 0 || rest[i - 1] == ' ' || rest[i - 1] == '\t') return true;
   const std::string_view after = trim(rest.substr(i + 1));
   if (type == ValueType::path || type == ValueType::array) return after.empty() && rest[i] == ';';
+  if (setting.name == "mirror" || setting.name == "write") return after.empty() || rest[i] == '#';
   const bool is_list = type == ValueType::vector || type == ValueType::size;
   return !is_list || rest[i] == '#' || after.find_first_of("0123456789+-.") != 0;
 }
 
 /// What follows the equals sign, without its quotes and its comment.
-std::string value_of(std::string_view rest, ValueType type) {
+std::string value_of(std::string_view rest, const Setting& setting) {
   rest = trim(rest);
   if (rest.starts_with('"') || rest.starts_with('\'')) {
     const std::size_t end = rest.find(rest[0], 1);
@@ -49,7 +51,7 @@ std::string value_of(std::string_view rest, ValueType type) {
     return std::string(trim(rest.substr(1, end - 1)));
   }
   std::size_t end = 0;
-  while (end < rest.size() && !starts_comment(rest, end, type)) ++end;
+  while (end < rest.size() && !starts_comment(rest, end, setting)) ++end;
   return std::string(trim(rest.substr(0, end)));
 }
 
@@ -72,7 +74,7 @@ Argument parse_line(std::string_view line, OwnOptions own) {
     throw input_error("expected name = value, but found {}", in_quotes(line));
   }
   const Setting& option = find_option(name, own);
-  if (has_value) return {&option, value_of(line.substr(end + 1), option.type), ""};
+  if (has_value) return {&option, value_of(line.substr(end + 1), option), ""};
   return {&option, option.type == ValueType::boolean ? "true" : "", ""};
 }
 

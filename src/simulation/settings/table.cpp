@@ -160,9 +160,11 @@ const Setting& find_setting(std::string_view name, std::span<const Setting> othe
     for (const Setting& setting : settings) known.push_back(setting.name);
   }
   // Names that other codes use, which no count of edits would lead to ours.
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 9> synonyms{{
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 11> synonyms{{
       {"tau", "omega"},
       {"nu", "viscosity"},
+      {"re", "reynolds"},
+      {"ma", "mach"},
       {"rho", "density"},
       {"ux", "velocity_x"},
       {"uy", "velocity_y"},

@@ -84,7 +84,8 @@ void examine_walls(const Lattice& lattice, Journal& journal) {
       fluid_path(lattice, lattice.model().acceleration) == FluidPath::blocked) {
     journal.warn(
         "no path through the fluid runs along the acceleration, so nothing will flow: check "
-        "its direction, and whether the mask is inverted (`solid_where`)");
+        "its direction, whether the mask is inverted (`solid_where`), and whether a gap is "
+        "narrower than a spacing");
   }
 }
 

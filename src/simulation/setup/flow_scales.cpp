@@ -16,8 +16,9 @@ constexpr double usual_mach = 0.1;
 /// does not depend on dt. docs/units.md has the flows on which these were measured.
 double stable_cell_reynolds(const Model& model, bool has_boundaries) {
   if (model.smagorinsky > 0.0 || model.collision == Collision::cumulant) return HUGE_VAL;
-  const double with_boundaries = model.collision == Collision::regularized ? 100.0 : 25.0;
-  return has_boundaries ? with_boundaries : 4.0 * with_boundaries;
+  if (model.collision == Collision::regularized) return has_boundaries ? 40.0 : 800.0;
+  if (model.collision == Collision::trt) return has_boundaries ? 9.0 : 75.0;
+  return has_boundaries ? 17.0 : 300.0;
 }
 
 void advise_on_omega(const Case& description, const Model& model, double lattice_speed,
@@ -26,7 +27,8 @@ void advise_on_omega(const Case& description, const Model& model, double lattice
   const double cell_reynolds = lattice_speed / viscosity;
   const double limit = stable_cell_reynolds(model, has_boundaries);
   if (cell_reynolds > limit) {
-    const double finer = cell_reynolds / limit;
+    // A whole factor keeps the faces where they are.
+    const double finer = std::ceil(cell_reynolds / limit);
     const bool by_resolution = one_of(description, {"dx", "resolution"}, "") == "resolution";
     const bool is_3d = dimension(model.lattice) == 3;
     journal.warn(
@@ -35,9 +37,8 @@ void advise_on_omega(const Case& description, const Model& model, double lattice
         model.omega, cell_reynolds, name(model.collision), limit,
         is_3d && model.lattice != VelocitySet::d3q27 ? " with `lattice` D3Q27" : "",
         model.equilibrium == Equilibrium::quadratic ? "" : " and `equilibrium` quadratic",
-        by_resolution
-            ? text("`resolution` {:.0f}", std::ceil(description.resolution.value_or(0.0) * finer))
-            : text("a `dx` that is {:.2g} times smaller", finer));
+        by_resolution ? text("`resolution` {}", description.resolution.value_or(0.0) * finer)
+                      : text("a `dx` that is {} times smaller", finer));
   }
   // A population then flies several spacings between collisions. TRT keeps its walls in place.
   const double least_omega = model.collision == Collision::trt ? 0.1 : 0.5;

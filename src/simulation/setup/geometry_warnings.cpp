@@ -6,7 +6,9 @@
 #include "base/indexing.hpp"
 #include "geometry/placed_formula.hpp"
 #include "geometry/thin_parts.hpp"
+#include "model/properties.hpp"
 #include "parallel/collective.hpp"
+#include "prepare/fluid_path.hpp"
 #include "prepare/seams.hpp"
 #include "simulation/settings/table.hpp"
 #include "simulation/setup/boundary_choice.hpp"
@@ -14,16 +16,21 @@
 namespace enskog {
 namespace {
 
-/// Whether a mesh passes through a plane without changing its section, as a pipe or a step does.
-bool is_prism_at(const TriangleMesh& mesh, int axis, double plane) {
+/// How a mesh meets a plane. A prism keeps its section there, as a pipe or a step does.
+enum class Section { none, prism, changing };
+
+Section section_at(const TriangleMesh& mesh, int axis, double plane) {
+  Section section = Section::none;
   for (std::uint32_t t = 0; t < mesh.triangles().size(); ++t) {
     const auto below = std::ranges::count_if(
         mesh.triangles()[t], [&](auto vertex) { return mesh.vertices()[vertex][axis] < plane; });
+    if (below % 3 == 0) continue;
     const Vector3 area = mesh.area(t);
-    if (below % 3 != 0 && std::abs(area[axis]) > 1e-4 * std::hypot(area[0], area[1], area[2]))
-      return false;
+    if (std::abs(area[axis]) > 1e-4 * std::hypot(area[0], area[1], area[2]))
+      return Section::changing;
+    section = Section::prism;
   }
-  return true;
+  return section;
 }
 
 /// The faces that cut a mesh where that is not plainly meant.
@@ -31,23 +38,33 @@ std::vector<int> cutting_faces(const TriangleMesh& mesh, const Domain& domain) {
   const Units& units = domain.units;
   const bool holds_fluid = mesh.enclosed() == Enclosed::fluid;
   std::vector<int> faces;
+  bool loses_body = false;
   for (int face = 0; face < 2 * domain.dimension; ++face) {
     const int axis = face / 2;
     const double low = units.origin[axis] - (units.dx / 2);
     const std::array planes{low, low + (domain.size[axis] * units.dx)};
     const std::array beyond{planes[0] - mesh.lowest()[axis], mesh.highest()[axis] - planes[1]};
     const Face kind = domain.faces[face];
-    if (beyond[face % 2] <= units.dx || kind == Face::slip) continue;
-    const bool spans = beyond[1 - (face % 2)] > -units.dx;
+    if (beyond[face % 2] <= units.dx) continue;
+    const Section section = section_at(mesh, axis, planes[face % 2]);
     const double half = 0.5 * (mesh.highest()[axis] - mesh.lowest()[axis]);
+    const bool spans = beyond[1 - (face % 2)] > -units.dx;
+    // A whole body lies beyond the face. That is meant in a window on a packing, or in a mirror.
+    if (section == Section::none && !holds_fluid) {
+      if (spans || (kind == Face::slip && std::abs(beyond[face % 2] - half) <= units.dx)) continue;
+      loses_body = true;
+      faces.push_back(face);
+      continue;
+    }
     const bool is_meant =
         holds_fluid ? kind != Face::wall && (kind != Face::periodic || spans)
                     : spans || (kind != Face::periodic && beyond[face % 2] < half - units.dx &&
-                                is_prism_at(mesh, axis, planes[face % 2]));
-    if (!is_meant) faces.push_back(face);
+                                section == Section::prism);
+    if (!is_meant && kind != Face::slip) faces.push_back(face);
   }
   // A body may be sunk into one wall.
-  if (!holds_fluid && faces.size() == 1 && domain.faces[faces[0]] == Face::wall) return {};
+  if (!holds_fluid && !loses_body && faces.size() == 1 && domain.faces[faces[0]] == Face::wall)
+    return {};
   return faces;
 }
 
@@ -132,6 +149,22 @@ void warn_of_seams(const Case& description, const Lattice& lattice, const Bounda
       has_surface ? ", or a `domain` or an `origin` that holds a whole body" : "");
 }
 
+/// What still passes there goes along the diagonal links, and depends on the grid alone.
+void warn_of_closed_sample(const Lattice& lattice, Journal& journal) {
+  for (int axis = 0; axis < 3 && !is_forced(lattice.model()); ++axis) {
+    const int low = face_index(axis, -1);
+    const int high = face_index(axis, 1);
+    if (lattice.faces()[low] != Face::outlet || lattice.faces()[high] != Face::outlet ||
+        fluid_path(lattice, as_point(along(axis))) != FluidPath::blocked)
+      continue;
+    return journal.warn(
+        "no path through the fluid leads from `{}` to `{}`, so at most a leak between diagonal "
+        "neighbours will flow: check whether the mask is inverted (`solid_where`), and take a "
+        "finer grid if a wall or a gap is under two nodes across",
+        face_names[low], face_names[high]);
+  }
+}
+
 }  // namespace
 
 void examine_geometry(const InitialData& data, const Lattice& lattice,
@@ -148,6 +181,7 @@ void examine_geometry(const InitialData& data, const Lattice& lattice,
   if (const auto part = find_thin_part(boundaries, grid, units, lattice.solid(),
                                        velocities(lattice.model().lattice)))
     warn_of_thin_part(*part, domain, journal);
+  warn_of_closed_sample(lattice, journal);
   if (boundaries.mesh && warn_of_cut(*boundaries.mesh, domain, journal)) return;
   warn_of_seams(description, lattice, boundaries, units, journal);
 }
