@@ -16,8 +16,9 @@ from program import Array, Program
 # A force on the cylinder of cylinder.ini times this is its coefficient, 2 F / (rho U^2 D).
 COEFFICIENT = 20
 DIAMETER = 0.1
-# That case with 40 nodes a diameter, at the same Mach number.
-FINE = {"size": "880,164", "dx": 0.0025, "dt": "1/6000", "origin": "0.00125,0.00125"}
+# That case with 20 and 40 nodes a diameter, and a peak inflow of 0.1 in lattice units.
+COARSE = {"dt": "1/3000"}
+FINE = {"resolution": 40, "dt": "1/6000"}
 REFINED = {"refine": 2, "refine_scaling": "acoustic"}
 # The drag has settled once each of its later peaks lies this close to the last one.
 SETTLED = 0.005
@@ -31,7 +32,7 @@ def history_of(enskog: Program, name: str, case: str, **options: object) -> Arra
 
 
 def coarse_wake(enskog: Program) -> Array:
-    return history_of(enskog, "coarse", "cylinder", history_every=20)
+    return history_of(enskog, "coarse", "cylinder", history_every=20, **COARSE)
 
 
 def fine_wake(enskog: Program) -> Array:
@@ -73,7 +74,9 @@ def cylinder(enskog: Program, figure: Figure) -> None:
 def steady_cylinder(enskog: Program, figure: Figure) -> None:
     """Case 2D-1, in which the stream has a fifth of the speed."""
     slow = {"dt": "1/600", "inlet_velocity_x": "1.2*y*(0.41 - y)/0.41^2 * min(t/5, 1)"}
-    history_of(enskog, "slow", "cylinder", steps=12000, history_every=1000, **slow)
+    history_of(
+        enskog, "slow", "cylinder", speed=0.2, reynolds=20, end_time=20, history_every=1000, **slow
+    )
     options = REFINED | {"steps": 10000, "history_every": 500}
     last = history_of(enskog, "steady", "", input="slow.h5", **options)[-1]
     print(f"drag {500 * last['force_x']:.4f}, lift {500 * last['force_y']:.5f}")

@@ -162,7 +162,7 @@ def cavity(enskog: Program, figure: Figure) -> None:
     flow, *profiles = figure.subplots(1, 3)
     x = (np.arange(128) + 0.5) / 128
     for reynolds, steps, column, colour in ((100, 25000, 2, "C0"), (1000, 60000, 4, "C1")):
-        enskog("run", "cavity", viscosity=1 / reynolds, steps=steps, output="cavity.h5")
+        enskog("run", "cavity", reynolds=reynolds, steps=steps, output="cavity.h5")
         u = enskog.read("cavity.h5", "velocity")[1:-1, 1:-1]
         lines = (u[:, 63:65, 0].mean(axis=1), u[63:65, :, 1].mean(axis=0))
         for axes, line, name in zip(profiles, lines, "xy", strict=True):

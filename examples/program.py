@@ -40,8 +40,8 @@ class Program:
         return Program(Path(found).resolve(), folder, ranks)
 
     def __call__(self, command: str, case: str = "", **options: object) -> dict[str, Any]:
-        """Runs a command, on a case file of this folder if one is named, and returns its report."""
-        words = [str(EXAMPLES / f"{case}.ini")] if case else []
+        """Runs a command, on an example or a case file if one is named, and returns its report."""
+        words = [case if case.endswith(".ini") else str(EXAMPLES / f"{case}.ini")] if case else []
         words += [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
         return self._report([command, *words])
 

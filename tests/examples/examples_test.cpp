@@ -39,14 +39,20 @@ std::string example(const std::string& name) { return " '" ENSKOG_EXAMPLES "/" +
 
 class Example : public Program {
  protected:
+  /// No example may warn.
+  void run_quietly(int ranks, const std::string& arguments) {
+    const Outcome outcome = succeed(ranks, arguments);
+    EXPECT_EQ(occurrences(outcome.err, "warning"), 0) << arguments << '\n' << outcome.err;
+  }
+
   Table history(const std::string& arguments) {
-    succeed(2, "run " + arguments + " --history history.csv");
+    run_quietly(2, "run " + arguments + " --history history.csv");
     return parse(read("history.csv"));
   }
 
   /// A key of the report of `enskog compare`.
   double compared(const std::string& a, const std::string& b, const std::string& key) {
-    succeed(1, "compare " + a + " " + b + " --report compared.json");
+    run_quietly(1, "compare " + a + " " + b + " --report compared.json");
     const double value = number("compared.json", key);
     std::cout << a << " against " << b << ": " << key << ' ' << value << '\n';
     return value;
@@ -54,8 +60,8 @@ class Example : public Program {
 
   /// Restarts from the fields of saved.h5, and compares with later.h5.
   double restarted(const std::string& method, int steps, const std::string& key) {
-    succeed(2, "run --input saved.h5 --method " + method + " --output " + method + ".h5 --steps " +
-                   std::to_string(steps));
+    run_quietly(2, "run --input saved.h5 --method " + method + " --output " + method +
+                       ".h5 --steps " + std::to_string(steps));
     return compared(method + ".h5", "later.h5", key);
   }
 };
@@ -67,16 +73,15 @@ TEST_F(Example, NoneWarnsAtItsStart) {
     const std::string name = entry.path().stem().string();
     const std::string smaller =
         name.starts_with("taylor_green") ? " --size 64,64,64 --dx 2*pi/64 --dt 0.008" : "";
-    const Outcome outcome = succeed(1, "lift" + example(name) + "--output start.h5" + smaller);
-    EXPECT_EQ(occurrences(outcome.out + outcome.err, "warning"), 0) << name << outcome.err;
+    run_quietly(1, "lift" + example(name) + "--output start.h5" + smaller);
     ++count;
   }
   EXPECT_GE(count, 8);
 }
 
 TEST_F(Example, LiftingLeavesNoInitialLayer) {
-  succeed(2, "run" + example("initial_layer") + "--output saved.h5");
-  succeed(2, "run --input saved.h5 --steps 10 --output later.h5");
+  run_quietly(2, "run" + example("initial_layer") + "--output saved.h5");
+  run_quietly(2, "run --input saved.h5 --steps 10 --output later.h5");
   // The error of an equilibrium start, which is 1, decays like |1 - omega|^t.
   EXPECT_NEAR(restarted("equilibrium", 10, "lifting_error"), std::pow(0.9, 10), 0.03);
   EXPECT_GT(restarted("ce", 10, "lifting_error"), 1e-2);
@@ -84,8 +89,8 @@ TEST_F(Example, LiftingLeavesNoInitialLayer) {
 }
 
 TEST_F(Example, ALiftedRestartFollowsTheUninterruptedRun) {
-  succeed(2, "run" + example("restart") + "--output saved.h5");
-  succeed(2, "run --input saved.h5 --steps 1000 --output later.h5");
+  run_quietly(2, "run" + example("restart") + "--output saved.h5");
+  run_quietly(2, "run --input saved.h5 --steps 1000 --output later.h5");
   const double lifted = restarted("auto", 1000, "velocity/relative_l2");
   EXPECT_LT(lifted, 2e-8);
   EXPECT_GT(restarted("equilibrium", 1000, "velocity/relative_l2"), 100.0 * lifted);
@@ -108,7 +113,7 @@ TEST_F(Example, ACoarseVortexSeedsAFineOneWithoutAnInitialLayer) {
     std::cout << start << ": layer " << layer << ", decay " << decay << '\n';
     return std::pair(layer, decay);
   };
-  succeed(1, "run" + example("coarse_to_fine") + "--output coarse.h5");
+  run_quietly(1, "run" + example("coarse_to_fine") + "--output coarse.h5");
   const auto [layer, decay] = errors("--input coarse.h5 --refine 2", 1000);
   const double native =
       errors(example("coarse_to_fine") + "--size 128,128 --dx 2*pi/128 --dt 0.001", 1000).second;
@@ -119,17 +124,18 @@ TEST_F(Example, ACoarseVortexSeedsAFineOneWithoutAnInitialLayer) {
 }
 
 TEST_F(Example, TheGaussianSpreadsAsThePdeSays) {
-  succeed(2, "run" + example("diffusion") + "--output found.h5");
-  succeed(1, "lift" + example("diffusion") +
-                 "--density '0.1 + exp(-(x-5)^2/1.8)/sqrt(1.8)' --output exact.h5");
+  run_quietly(2, "run" + example("diffusion") + "--output found.h5");
+  run_quietly(1, "lift" + example("diffusion") +
+                     "--density '0.1 + exp(-(x-5)^2/1.8)/sqrt(1.8)' --output exact.h5");
   EXPECT_LT(compared("found.h5", "exact.h5", "density/max"), 2e-4);
 }
 
 // The first is in the paper's Table 2; the paper could not run the second.
 TEST_F(Example, ThePapersCasesLiftByConstrainedRuns) {
   const auto error = [&](const std::string& name) {
-    succeed(2, "run" + example(name) + "--method equilibrium --output saved.h5");
-    succeed(2, "lift --input saved.h5 --method cr --smooth moments --cr-order 6 --output cr.h5");
+    run_quietly(2, "run" + example(name) + "--method equilibrium --output saved.h5");
+    run_quietly(2,
+                "lift --input saved.h5 --method cr --smooth moments --cr-order 6 --output cr.h5");
     return compared("cr.h5", "saved.h5", "l2");
   };
   EXPECT_NEAR(error("paper_1"), 2.1958e-8, 2e-10);
@@ -159,7 +165,7 @@ TEST_F(Example, ASmallTaylorGreenVortexFollowsTheSpectralReference) {
 }
 
 TEST_F(Example, ReproduceMeetsThePapersTables) {
-  succeed(2, "reproduce --report tables.json");
+  run_quietly(2, "reproduce --report tables.json");
   constexpr int rows = 14;
   constexpr int columns = 7;
   for (int row = 0; row < rows; ++row) {
@@ -204,7 +210,7 @@ class Cavity : public Example {
 
   /// Without the whole tables, it checks the extremes of each profile.
   void check(const std::string& options, int column, std::array<Table, 2> profiles) {
-    succeed(2, "run" + example("cavity") + options + " --output cavity.h5");
+    run_quietly(2, "run" + example("cavity") + options + " --output cavity.h5");
     for (int axis = 0; axis < 2; ++axis) {
       if (const auto file =
               reference_file(axis == 0 ? "ghia-cavity-ux.txt" : "ghia-cavity-uy.txt")) {
@@ -225,7 +231,7 @@ TEST_F(Cavity, AtRe100) {
 }
 
 TEST_F(Cavity, AtRe1000) {
-  check("--viscosity 0.001 --steps 60000", 4,
+  check("--reynolds 1000 --steps 60000", 4,
         {{{{0.1719, -0.38289}}, {{0.9063, -0.51550}, {0.1563, 0.37095}}}});
 }
 

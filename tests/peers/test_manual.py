@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from program import MPI_SETTINGS, read
+from program import MPI_SETTINGS, launch, read
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 PAGES = sorted([*REPOSITORY.glob("*.md"), *REPOSITORY.glob("docs/*.md")])
@@ -30,6 +30,7 @@ def run_in_a_clone(lines: list[str]) -> str:
         check=False,
     )
     assert done.returncode == 0, done.stderr
+    assert "warning" not in done.stderr.lower(), done.stderr
     return done.stdout
 
 
@@ -97,3 +98,11 @@ def test_the_page_on_the_api_names_every_public_header() -> None:
     folder = REPOSITORY / "include" / "enskog"
     headers = [header.relative_to(folder).as_posix() for header in folder.rglob("*.hpp")]
     assert [header for header in headers if f"`{header}`" not in page] == []
+
+
+def test_the_page_on_options_has_all_options_and_no_other() -> None:
+    commands = ("inspect", "lift", "run", "fit", "compare", "export", "reproduce", "bench")
+    helps = "".join(launch(f"{command} --help", 1).stdout for command in commands)
+    rows = re.findall(r"^\| (`.*?`) \|", (REPOSITORY / "docs/options.md").read_text(), re.MULTILINE)
+    known = set(re.findall(r"--[a-z][a-z-]*", helps)) - {"--help"}
+    assert set(re.findall(r"--[a-z][a-z-]*", " ".join(rows))) == known
