@@ -119,7 +119,7 @@ void add_suspects(const Stepper& stepper, std::span<const double> values, int co
   for_each_position(sides, [&](const Index3& c) {
     if (c != Index3{}) neighbours.push_back(padded.offset(c));
   });
-  const int in_a_corner = std::max((1 << std::ranges::count(sides.extent, 3)) - 1, 2);
+  const int in_a_corner = std::max(std::array{0, 1, 3, 7}[std::ranges::count(sides.extent, 3)], 2);
 
   for_each_node(grid, [&](std::size_t node, const Index3& at) {
     const double* const v = padded.at(0, at);

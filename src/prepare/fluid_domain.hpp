@@ -23,8 +23,8 @@ struct BoundaryLink {
 /// How many fluid nodes follow a node without a gap, up to `stencil_reach`: see
 /// FluidDomain::fluid().
 inline int fluid_ahead(const std::uint8_t* fluid, std::ptrdiff_t step) {
-  const int two = fluid[step] & fluid[2 * step];
-  return fluid[step] + two + (two & fluid[3 * step]);
+  const int two = fluid[step] * fluid[2 * step];
+  return fluid[step] + two + (two * fluid[3 * step]);
 }
 
 /// The fluid nodes of a stepper and the conditions around them. A Lattice tells its walls' shapes

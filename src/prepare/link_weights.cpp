@@ -32,7 +32,7 @@ PaddedField node_weights(const FluidDomain& domain, double beside_walls) {
     double* const row = weights.at(0, {0, y, z});
     for (int x = 0; x < length; ++x)
       row[x] = fluid[x] == 0                                   ? 0.0
-               : (solid[x] | solid[x + 1] | solid[x + 2]) != 0 ? beside_walls
+               : (solid[x] + solid[x + 1] + solid[x + 2]) != 0 ? beside_walls
                                                                : 1.0;
   });
   for_each_node_at_a_face(domain, [&](std::size_t, const Index3& at, int face) {

@@ -190,7 +190,7 @@ int solve_poisson_for_density(const Stepper& stepper, const FluidDomain& domain,
 }
 
 int solve_density_with(const Stepper& stepper, Field& fields, const Vector3& acceleration,
-                       double viscosity, OutletPressure outlets) {
+                       double viscosity, OutletPressure outlets, Ripple ripple) {
   check_velocity(stepper, fields);
   if (!(viscosity >= 0.0) || !std::isfinite(viscosity)) {
     throw input_error("the viscosity is {}, but must be finite and not negative", viscosity);
@@ -204,7 +204,8 @@ int solve_density_with(const Stepper& stepper, Field& fields, const Vector3& acc
                             is_viscous ? viscosity : 0.0};
   const int iterations =
       solve_poisson_for_density(stepper, domain, fields, terms, outlets, at_rest);
-  if (iterations > 0 && !at_rest && domain.has_walls() && domain.lattice() != nullptr) {
+  if (ripple == Ripple::sought && iterations > 0 && !at_rest && domain.has_walls() &&
+      domain.lattice() != nullptr) {
     add_grid_scale_density(domain, fields);
   }
   return iterations;
@@ -212,10 +213,10 @@ int solve_density_with(const Stepper& stepper, Field& fields, const Vector3& acc
 
 }  // namespace
 
-int solve_pressure(const Lattice& lattice, Field& fields, OutletPressure outlets) {
+int solve_pressure(const Lattice& lattice, Field& fields, OutletPressure outlets, Ripple ripple) {
   const Model& model = lattice.model();
   return solve_density_with(lattice, fields, model.acceleration, transport_coefficient(model),
-                            outlets);
+                            outlets, ripple);
 }
 
 int solve_pressure(const Stepper& stepper, Field& fields, const Vector3& acceleration) {
@@ -226,7 +227,8 @@ int solve_pressure(const Stepper& stepper, Field& fields, const Vector3& acceler
 
 int solve_pressure(const Stepper& stepper, Field& fields, const Vector3& acceleration,
                    double viscosity) {
-  return solve_density_with(stepper, fields, acceleration, viscosity, OutletPressure::given);
+  return solve_density_with(stepper, fields, acceleration, viscosity, OutletPressure::given,
+                            Ripple::sought);
 }
 
 }  // namespace enskog

@@ -14,9 +14,12 @@ enum class OutletPressure {
   unknown,  ///< several outlets get the pressures that drive the flow from one to the other
 };
 
+/// Bounce-back leaves a ripple in the density, which only the velocity of a run can balance.
+enum class Ripple { sought, absent };
+
 /// With the lattice's force, viscosity and boundaries, at its time().
 int solve_pressure(const Lattice& lattice, Field& fields,
-                   OutletPressure outlets = OutletPressure::given);
+                   OutletPressure outlets = OutletPressure::given, Ripple ripple = Ripple::sought);
 
 /// For any stepper. Unless it is a Lattice, the viscous term is left out, and the density at its
 /// outlets is 1.

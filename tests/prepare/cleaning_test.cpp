@@ -89,14 +89,14 @@ TEST(Cleaning, GivesTheRunOfEddies) {
   Field truth = with_velocity(lattice.decomposition(),
                               [](const Index3& at) { return eddies(point(at), {83, 70, 1}); });
   solve_pressure(lattice, truth);
-  EXPECT_LT(error_of_run(lattice, truth, 0.03, {{36, 30, 0}, {10, 10, 1}}), 0.025);
+  EXPECT_LT(error_of_run(lattice, truth, 0.03, {{36, 30, 0}, {10, 10, 1}}), 0.014);
 }
 
 TEST(Cleaning, GivesTheRunPastABodyThatTheGapTouches) {
   const Decomposition grid = plane(75, 47);
   Lattice lattice(grid, driven, post_in_a_channel(grid));
   const Field truth = run_from({0.03, 0.0, 0.0}, grid, driven, post_in_a_channel, 1500);
-  EXPECT_LT(error_of_run(lattice, truth, 0.045, {{16, 26, 0}, {10, 8, 1}}), 0.025);
+  EXPECT_LT(error_of_run(lattice, truth, 0.045, {{16, 26, 0}, {10, 8, 1}}), 0.02);
 }
 
 TEST(Cleaning, GivesTheRunInThreeDimensions) {
@@ -104,7 +104,7 @@ TEST(Cleaning, GivesTheRunInThreeDimensions) {
   Lattice lattice(grid, {.lattice = VelocitySet::d3q19, .omega = 1.95});
   Field truth = vortices(grid, 0.05);
   solve_pressure(lattice, truth);
-  EXPECT_LT(error_of_run(lattice, truth, 0.05, {{12, 10, 9}, {8, 8, 8}}), 0.025);
+  EXPECT_LT(error_of_run(lattice, truth, 0.05, {{12, 10, 9}, {8, 8, 8}}), 0.011);
 }
 
 TEST(Cleaning, LeavesTheFieldsOfARunNearlyUntouched) {

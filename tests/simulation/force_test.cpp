@@ -48,7 +48,7 @@ TEST_F(VaryingForce, GivesWomersleysFlow) {
           }
           return u;
         });
-    EXPECT_LT(relative_error(simulation.fields(), exact, 1, 3), 0.01);
+    EXPECT_LT(relative_error(simulation.fields(), exact, 1, 3), 0.004);
   }
   EXPECT_EQ(all_warnings(simulation), "");
 }
@@ -122,8 +122,7 @@ TEST_F(VaryingForce, IsKnownToLifting) {
     return difference(lifted("input = run.h5; method = " + method).state(), run.state());
   };
   const double share = error_of("auto; tolerance = 1e-5") / error_of("equilibrium");
-  std::cout << share << '\n';
-  EXPECT_LT(share, 1e-4);
+  EXPECT_LT(share, 2e-5);
 }
 
 TEST_F(VaryingForce, GoesOnWithTheSameBitsFromAFileOfAnyRanks) {
@@ -131,8 +130,8 @@ TEST_F(VaryingForce, GoesOnWithTheSameBitsFromAFileOfAnyRanks) {
   for (std::size_t k = 0; k < values.size(); ++k) values[k] = 1e-4 * std::sin(0.1 * k);
   for (const std::string precision : {"double", "single"}) {
     Case description = case_of(
-        stirred +
-        "density = 1; method = equilibrium; solid = hypot(x-9, y-8)<3; precision = " + precision);
+        text("{}density = 1; method = equilibrium; solid = hypot(x-9, y-8)<3; precision = {}",
+             stirred, precision));
     description.acceleration_y = NodeArray{values.data(), {45, 37, 1}, {1, 45, 0}};
     Simulation whole(MPI_COMM_WORLD, description);
     whole.run(30);

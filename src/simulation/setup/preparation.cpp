@@ -1,5 +1,6 @@
 #include "simulation/setup/preparation.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "geometry/faces.hpp"
@@ -50,14 +51,23 @@ Flow refine_with_surface(Flow coarse, BoundarySpec& boundaries, int factor, Scal
   return fine;
 }
 
+/// Whether the velocity comes from a file or an array, and not from formulas alone.
+bool has_velocity_data(const InitialData& data) {
+  return data.contents().velocity || data.contents().state ||
+         std::ranges::any_of(std::array{1, 2, 3}, [&](int component) {
+           return field_quantity(data.description(), component).is_array();
+         });
+}
+
 /// Without a given pressure, an outlet holds the one that the solve finds there.
-void solve_for_density(PreparedFields& prepared, const Metadata& metadata, Journal& journal) {
+void solve_for_density(PreparedFields& prepared, const Metadata& metadata, Ripple ripple,
+                       Journal& journal) {
   BoundarySpec& boundaries = prepared.boundaries;
   const bool outlet_is_free =
       has_face(boundaries.faces, Face::outlet) && boundaries.outlet_pressure.empty();
   const int iterations =
       solve_pressure(*prepared.lattice, prepared.fields,
-                     outlet_is_free ? OutletPressure::unknown : OutletPressure::given);
+                     outlet_is_free ? OutletPressure::unknown : OutletPressure::given, ripple);
   journal.note("density: solved for, from the pressure, in {} iterations", iterations);
   journal.set("poisson_iterations", iterations);
   if (!outlet_is_free) return;
@@ -158,7 +168,8 @@ PreparedFields prepare_fields(const InitialData& data, const LiftOptions& liftin
   examine_fields(data, *prepared.lattice, prepared.fields, prepared.boundaries, journal);
   if (projects) project(*prepared.lattice, prepared.fields);
   check_start(description, *prepared.lattice, metadata.units, &prepared.fields, journal);
-  if (solves) solve_for_density(prepared, metadata, journal);
+  const Ripple ripple = has_velocity_data(data) && !projects ? Ripple::sought : Ripple::absent;
+  if (solves) solve_for_density(prepared, metadata, ripple, journal);
   return prepared;
 }
 

@@ -148,21 +148,26 @@ class Bench {
       Field fields = vortex_fields(lattice_);
       const double periodic = timed(comm_, [&] { solve_pressure(lattice_, fields); });
       const double projecting = timed(comm_, [&] { project(lattice, fields); });
+      const double smooth = timed(
+          comm_, [&] { solve_pressure(lattice, fields, OutletPressure::given, Ripple::absent); });
       const double solving = timed(comm_, [&] { solve_pressure(lattice, fields); });
       fields = {};
       state_ = lift(lattice_, vortex_fields(lattice_), {.method = Method::equilibrium}).state;
       const double rate = in_steps(1.0, Precision::float64);
       samples_.add("projection_steps_time", rate * projecting);
       samples_.add("pressure_steps_time", rate * periodic);
+      samples_.add("projected_pressure_steps_time", rate * smooth);
       samples_.add("tunnel_pressure_steps_time", rate * solving);
     }
     const double states = peak_memory(comm_) / (nodes_ * sizeof(double) * state_.components());
     journal_.set("pressure_peak_states", states);
     journal_.note(
-        "the pressure: the time of {:.4g} steps; in a tunnel {:.4g}, and the projection {:.4g}; in "
-        "the memory of {:.3g} states",
+        "the pressure: the time of {:.4g} steps; in a tunnel {:.4g}, or {:.4g} after a projection "
+        "of "
+        "{:.4g}; in the memory of {:.3g} states",
         samples_.median("pressure_steps_time"), samples_.median("tunnel_pressure_steps_time"),
-        samples_.median("projection_steps_time"), states);
+        samples_.median("projected_pressure_steps_time"), samples_.median("projection_steps_time"),
+        states);
   }
 
   void measure_history_row() {
