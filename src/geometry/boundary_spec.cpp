@@ -97,9 +97,10 @@ void set_outlet(Boundaries& boundaries, const BoundarySpec& spec, const Domain& 
                                   const Vector3& point, double step) {
     const double density = 1.0 + ((pressure.finite(point, step) - ambient) / unit);
     if (positive && density <= 0.0) {
-      throw pressure.refusal(
-          point, step,
-          text("exceed {}, where the density vanishes: use a smaller `dt`", ambient - unit));
+      throw pressure.refusal(point, step,
+                             text("exceed {}, where the density vanishes: give an "
+                                  "`ambient_pressure` near it, or use a smaller `dt`",
+                                  ambient - unit));
     }
     return density;
   };

@@ -29,6 +29,8 @@ struct RunRecord {
   Marks history{};
   Marks series{};
   Settling settling{};
+  /// What the history's columns were measured at: a digest of `force_where`, then of each probe.
+  std::vector<double> gauges{};
 
   /// The attributes of a frame, which has only the marks, or of a state. Collective.
   [[nodiscard]] Attributes attributes(MPI_Comm comm, bool of_state) const;

@@ -46,7 +46,9 @@ struct Simulation::Parts {
     const auto file = data.own_file();
     if (!file) return;
     RunRecord stored = RunRecord::read(read_own_header(*file, data.grid()));
-    started().record = {.history = std::move(stored.history), .series = std::move(stored.series)};
+    started().record = {.history = std::move(stored.history),
+                        .series = std::move(stored.series),
+                        .gauges = std::move(stored.gauges)};
   }
 
   /// Goes on with a file's averages, if they are the ones that the case asks for.

@@ -89,9 +89,10 @@ TEST_F(Answers, HoldNoPermeabilityWithoutWallsOrFarFromCreeping) {
       "lattice = D2Q9; size = 12,41; omega = 1.99; acceleration = 1e-7,0; method = equilibrium;"
       "density = 1; velocity_x = 0.05;";
   EXPECT_FALSE(ran(forced, 0).results().permeability);
-  EXPECT_FALSE(ran(forced + "y_min = wall; y_max = wall; velocity_y = 0.005*sin(2*pi*x/lx)", 0)
-                   .results()
-                   .permeability);
+  const std::string slit = forced + "y_min = wall; y_max = wall;";
+  EXPECT_TRUE(ran(slit, 0).results().permeability);
+  EXPECT_FALSE(ran(slit + "wall_velocity_x = 0.05", 0).results().permeability);
+  EXPECT_FALSE(ran(slit + "velocity_y = 0.005*sin(2*pi*x/lx)", 0).results().permeability);
 }
 
 TEST_F(Answers, TheAveragesOfAnOscillationAreItsMeanAndVariance) {

@@ -85,6 +85,24 @@ TEST_F(OwnFiles, AHistoryMayBeRenamedButNotOverwritten) {
   EXPECT_THAT(steps_in("h.csv"), ElementsAre(10, 15));
 }
 
+TEST_F(OwnFiles, AHistoryWhoseProbeHasMovedSaysSo) {
+  const std::string recorded = "history = h.csv; output = a.h5; probe = 3,3;";
+  ran(wave + recorded, 2);
+  EXPECT_EQ(all_warnings(ran("input = a.h5;" + recorded + "probe = 5,8", 2)), "");
+  EXPECT_THAT(all_warnings(ran("input = a.h5; history = h.csv; probe = 5,8", 2)),
+              HasSubstr("change their meaning after step 4"));
+}
+
+TEST_F(OwnFiles, AFlowIsNotSteadyWhileItsBoundaryWaits) {
+  const std::string duct = box + "faces = wall; x_max = outlet; until_steady = 1e-2; steps = 9000;";
+  for (const char* drive : {"x_min = inlet; inlet_velocity_x = 0.01*(t > 1100)",
+                            "x_min = outlet; outlet_pressure = 1e-3*(x < 0)*(t > 1100)"}) {
+    const Simulation simulation = ran(duct + drive);
+    EXPECT_GT(simulation.results().mean_velocity[0], 0.005) << drive;
+    EXPECT_EQ(all_warnings(simulation), "");
+  }
+}
+
 TEST_F(OwnFiles, ASecondRunAtOnceIsRefused) {
   {
     const Claim first(MPI_COMM_WORLD, {"a.h5", "h.csv"});

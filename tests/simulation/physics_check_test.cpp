@@ -35,6 +35,44 @@ TEST_F(Checks, AnAbsolutePressureIsToldTheAmbientOne) {
   EXPECT_NEAR(mended.results().mean_velocity[0], 1e-6 / (12 * 0.01 * 0.01), 5e-6);
 }
 
+TEST_F(Checks, TheLevelOfThePressureCountsUnderEachEquilibrium) {
+  const std::string slit = plane +
+                           "size = 30,10; omega = 1; faces = wall; x_min = outlet; x_max = outlet; "
+                           "collision = trt; outlet_pressure = x < 1 ? 5.001 : 5;";
+  for (const char* model :
+       {"equilibrium = linear", "equilibrium = incompressible; precision = single"}) {
+    const Simulation heavy = ran(slit + model, 3000);
+    const Simulation mended = ran(slit + model + advised(heavy, "give", "ambient_pressure"), 3000);
+    EXPECT_EQ(all_warnings(mended), "");
+    EXPECT_NEAR(mended.results().permeability.value_or(NAN), 100.5 / 12, 0.002) << model;
+  }
+  EXPECT_EQ(all_warnings(ran(slit + "equilibrium = incompressible", 0)), "");
+  EXPECT_THAT([&] { ran(slit + "ambient_pressure = 101325", 1); },
+              is_refused("give an `ambient_pressure` near it"));
+}
+
+TEST_F(Checks, AnOutletWhosePressureRisesIsToldOfTheDensity) {
+  const std::string flow = channel +
+                           "size = 30,10; viscosity = 0.2; inlet_velocity_x = 0.01; "
+                           "outlet_pressure = 0.15*min(t/3000, 1);";
+  const Simulation compressed = ran(flow + "end_time = 4000");
+  EXPECT_THAT(all_warnings(compressed), HasSubstr("it follows `outlet_pressure`"));
+  const Simulation mended = ran(flow + "end_time = 4000" + advised(compressed, "take", "dt"));
+  EXPECT_EQ(all_warnings(mended), "");
+  EXPECT_NEAR(reported(mended, "flow_rate/x_max"), 0.1, 0.003);
+}
+
+TEST_F(Checks, APermeabilityThatOmegaDecidesNamesTrt) {
+  const std::string slit =
+      plane + "size = 4,10; y_min = wall; y_max = wall; acceleration = 1e-6,0;";
+  EXPECT_THAT(all_warnings(ran(slit + "viscosity = 2", 4000)), HasSubstr("Take `collision` trt"));
+  const Simulation mended = ran(slit + "viscosity = 2; collision = trt", 4000);
+  EXPECT_NEAR(mended.results().permeability.value_or(NAN), 100.5 / 12, 1e-6);
+  EXPECT_EQ(all_warnings(mended), "");
+  for (const int steps : {0, 10, 4000})
+    EXPECT_EQ(all_warnings(ran(slit + "omega = 1.8", steps)), "");
+}
+
 TEST_F(Checks, ALongChannelIsToldOfItsDensity) {
   const std::string flow = channel + "size = 400,20; inlet_velocity_x = 0.4*y/20*(1-y/20);";
   const Simulation compressed = ran(flow + "omega = 1", 10000);

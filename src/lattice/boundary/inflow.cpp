@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/indexing.hpp"
+#include "geometry/held_values.hpp"
 #include "lattice/boundary/link_finder.hpp"
 #include "parallel/collective.hpp"
 
@@ -86,12 +87,6 @@ double net_inflow(const Lattice& lattice, const std::vector<MovingLink>& links, 
   return std::abs(sums[0]) > sums[1] ? sums[0] : 0.0;
 }
 
-/// Collective.
-bool has_moving_boundary(const Lattice& lattice) {
-  return lattice.boundaries().inlet_velocity || lattice.boundaries().wall_velocity ||
-         any(lattice.decomposition().comm(), !lattice.walls().moving.empty());
-}
-
 struct MovingLinksAndExits {
   std::vector<MovingLink> links;
   std::vector<Index3> exits;  ///< the nodes at outlets and open faces
@@ -118,6 +113,50 @@ MovingLinksAndExits find_moving_links(const Decomposition& grid, LinkFinder& fin
 }
 
 }  // namespace
+
+bool has_moving_boundary(const Lattice& lattice) {
+  return lattice.boundaries().inlet_velocity || lattice.boundaries().wall_velocity ||
+         any(lattice.decomposition().comm(), !lattice.walls().moving.empty());
+}
+
+double coming_change(const Lattice& lattice) {
+  const Decomposition& grid = lattice.decomposition();
+  const Boundaries& given = lattice.boundaries();
+  double change = 0.0;
+  double size = 0.0;
+  const auto follow = [&](const auto& value_at) {
+    const auto now = static_cast<double>(lattice.time());
+    try {
+      const Vector3 a = value_at(now);
+      for (int k = 0; k <= 80; ++k) {
+        const Vector3 b = value_at(now + std::pow(1.3, k));
+        change = std::max(change, std::hypot(b[0] - a[0], b[1] - a[1], b[2] - a[2]));
+        size = std::max(size, std::hypot(b[0], b[1], b[2]));
+      }
+    } catch (const std::exception&) {
+      return;  // the run reports the failure if it gets that far
+    }
+  };
+  const auto share = [&] {
+    const double most = maximum(grid.comm(), change);
+    return most > 0.0 ? most / std::max(maximum(grid.comm(), size), most) : 0.0;
+  };
+  if (given.unsteady_inlet || given.unsteady_wall) {
+    LinkFinder finder(grid, lattice.model(), lattice.walls(), given);
+    for (const MovingLink& link : find_moving_links(grid, finder).links) {
+      follow([&](double time) { return link.velocity.at(link.point, time); });
+    }
+  }
+  const double of_velocity = share();
+  change = size = 0.0;
+  for (int face = 0; face < 6 && given.unsteady_outlet; ++face) {
+    if (given.faces[face] != Face::outlet) continue;
+    for_each_face_node(grid, lattice.walls(), face, [&](std::size_t, const Vector3& point) {
+      follow([&](double time) { return Vector3{given.outlet_density(point, time) - 1.0}; });
+    });
+  }
+  return std::max(of_velocity, share());
+}
 
 BoundarySpeeds boundary_speeds(const Lattice& lattice, std::span<const double> times) {
   if (!has_moving_boundary(lattice)) return {};

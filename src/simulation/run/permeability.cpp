@@ -5,6 +5,7 @@
 
 #include "geometry/faces.hpp"
 #include "lattice/boundary/face_loads.hpp"
+#include "lattice/boundary/inflow.hpp"
 #include "model/properties.hpp"
 
 namespace enskog {
@@ -25,15 +26,17 @@ std::optional<double> permeability(const Lattice& lattice, const Integrals& inte
   const Decomposition& grid = lattice.decomposition();
   const bool has_walls = has_face(lattice.faces(), Face::wall) ||
                          integrals.fluid_nodes < static_cast<double>(grid.nodes());
-  if (!has_walls || lattice.field_count() == 1 || lattice.boundaries().accelerates())
+  if (!has_walls || lattice.field_count() == 1 || has_face(lattice.faces(), Face::inlet) ||
+      has_moving_boundary(lattice) || lattice.boundaries().accelerates())
     return std::nullopt;
   Vector3 drive = model.acceleration;
   if (const std::optional<int> axis = axis_between_outlets(lattice.faces())) {
     const auto densities = outlet_densities(lattice);
     const double fall = densities[face_index(*axis, -1)].value_or(NAN) -
                         densities[face_index(*axis, 1)].value_or(NAN);
-    const double inertia =
-        model.equilibrium == Equilibrium::quadratic ? integrals.mass / integrals.fluid_nodes : 1.0;
+    const double inertia = model.equilibrium == Equilibrium::incompressible
+                               ? 1.0
+                               : integrals.mass / integrals.fluid_nodes;
     drive = {};
     drive[*axis] = model.acceleration[*axis] +
                    (sound_speed_squared(model) * fall / (inertia * grid.size()[*axis]));

@@ -10,6 +10,8 @@
 #include "lattice/boundary/outlet.hpp"
 #include "model/properties.hpp"
 #include "parallel/collective.hpp"
+#include "simulation/run/permeability.hpp"
+#include "simulation/setup/solid_nodes.hpp"
 
 namespace enskog {
 namespace {
@@ -66,7 +68,13 @@ Peak fastest_node(const Lattice& lattice, const Field& fields) {
   return highest(lattice.decomposition().comm(), {std::sqrt(squared.value), squared.point});
 }
 
-void check_outlet_level(const Lattice& lattice, const Units& units, Journal& journal) {
+void check_outlet_level(const Case& description, const Lattice& lattice, const Units& units,
+                        Journal& journal) {
+  // The incompressible equilibrium's inertia does not follow the density.
+  const bool is_heavy = lattice.model().equilibrium != Equilibrium::incompressible;
+  if (description.outlet_pressure.empty() || lattice.field_count() == 1 ||
+      (!is_heavy && description.precision != Precision::float32))
+    return;
   const auto densities = outlet_densities(lattice);
   std::optional<int> nearest;
   for (int face = 0; face < 6; ++face) {
@@ -77,9 +85,11 @@ void check_outlet_level(const Lattice& lattice, const Units& units, Journal& jou
   const double density = densities[*nearest].value_or(1.0);
   if (std::abs(density - 1.0) <= largest_density_offset) return;
   journal.warn(
-      "the pressure on the outlet `{}` makes the lattice density {:.4g}, so the fluid is that many "
-      "times as heavy as `reference_density` says: give `ambient_pressure` {:.9g}",
+      "the pressure on the outlet `{}` makes the lattice density {:.4g}, so {}: give "
+      "`ambient_pressure` {:.9g}",
       face_names[*nearest], density,
+      is_heavy ? "the fluid is that many times as heavy as `reference_density` says"
+               : "single precision has few digits left for the flow",
       units.ambient_pressure +
           ((density - 1.0) * sound_speed_squared(lattice.model()) * units.pressure()));
 }
@@ -118,6 +128,7 @@ double ripple_along(const RunState& state, int face) {
 
 void check_start(const Case& description, const Lattice& lattice, const Units& units,
                  const Field* fields, Journal& journal) {
+  check_outlet_level(description, lattice, units, journal);
   if (is_linear(lattice.model())) return;
   // The times are unevenly spaced, so that no period hides between them.
   std::vector<double> times;
@@ -135,11 +146,6 @@ void check_start(const Case& description, const Lattice& lattice, const Units& u
 
   const Boundaries& boundaries = lattice.boundaries();
   if (!has_face(boundaries.faces, Face::outlet)) return;
-  // The incompressible equilibrium's inertia does not follow the density.
-  if (!description.outlet_pressure.empty() &&
-      lattice.model().equilibrium != Equilibrium::incompressible) {
-    check_outlet_level(lattice, units, journal);
-  }
   const double depth = outlet_depth(boundaries, NodeRules(lattice.model()));
   if (boundaries.outlet_rule == OutletRule::beyond_face && depth > 0.0) {
     journal.note(
@@ -147,6 +153,32 @@ void check_start(const Case& description, const Lattice& lattice, const Units& u
         "beyond the face; `method` lifts its fields for one that holds it on the face",
         depth);
   }
+}
+
+// With L = (1 / omega - 1/2)^2, the fluid in a slit slips along half-way walls, and that adds
+// (16 L - 3) / 24 to its permeability. TRT holds L at 3/16, where the slip vanishes.
+void check_permeability(const RunState& state, double permeability, Journal& journal) {
+  const Model& model = state.lattice->model();
+  constexpr std::string_view opening = "the permeability depends on omega";
+  if (model.collision != Collision::bgk || has_warned(journal, opening)) return;
+  const Faces faces = state.lattice->faces();
+  for (int axis = 0; axis < 3 && !axis_between_outlets(faces); ++axis) {
+    // A face bears this part of the force, so the figure does not measure the pores.
+    if (model.acceleration[axis] != 0.0 && faces[face_index(axis, 1)] != Face::periodic) return;
+  }
+  const double porosity = 1.0 - solid_fraction(state.grid(), state.lattice->walls());
+  const double of_pores = permeability / (porosity * state.units.dx * state.units.dx);
+  const double slip = ((16.0 * std::pow((1.0 / model.omega) - 0.5, 2)) - 3.0) / 24.0;
+  // A flow that is still starting has a smaller figure, which tells nothing of its pores.
+  const bool has_developed =
+      static_cast<double>(state.step()) * transport_coefficient(model) > 10.0 * of_pores;
+  constexpr double largest_share = 0.1;
+  constexpr double blocked = 0.01;  // a slit of one node has ten times that
+  if (of_pores < blocked || !has_developed || std::abs(slip) <= largest_share * of_pores) return;
+  journal.warn(
+      "{}: under BGK at an omega of {:.4g}, it is too {} by about {:.3g}% of its value, as it "
+      "would be in a slit as narrow as these pores. Take `collision` trt",
+      opening, model.omega, slip > 0.0 ? "high" : "low", 100.0 * std::abs(slip) / of_pores);
 }
 
 void PhysicsCheck::look(const Health& health) {
@@ -191,14 +223,20 @@ void PhysicsCheck::look_at_density(const Health& health) {
     return;
   const Faces faces = lattice.faces();
   constexpr std::string_view drift = "the mean lattice density has drifted ";
-  if (!has_face(faces, Face::outlet) && !has_warned(*journal_, drift) &&
-      std::abs((health.mean_density / first_density_) - 1.0) > largest_density_offset) {
-    journal_->warn(
-        "{}from {:.4g} to {:.4g} by step {}, and the forces with it: {}", drift, first_density_,
-        health.mean_density, state_->step(),
+  const bool has_outlet = has_face(faces, Face::outlet);
+  const double offset = std::abs((health.mean_density / first_density_) - 1.0);
+  if ((!has_outlet || lattice.boundaries().unsteady_outlet) && offset > largest_density_offset &&
+      !has_warned(*journal_, drift)) {
+    std::string remedy =
         has_face(faces, Face::inlet)
             ? "the inlets do not balance, so make a face an outlet"
-            : "curved walls leak, so take a finer grid, or `equilibrium` incompressible");
+            : "curved walls leak, so take a finer grid, or `equilibrium` incompressible";
+    if (has_outlet) {
+      remedy = "it follows `outlet_pressure`, and falls as the square of the time step, so " +
+               smaller_step(*description_, state_->units, std::sqrt(0.005 / offset));
+    }
+    journal_->warn("{}from {:.4g} to {:.4g} by step {}, and the forces with it: {}", drift,
+                   first_density_, health.mean_density, state_->step(), remedy);
   }
 
   // An abrupt start sends out sound whose amplitude is the Mach number, and which then dies away.

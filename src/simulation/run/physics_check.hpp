@@ -21,6 +21,10 @@ namespace enskog {
 void check_start(const Case& description, const Lattice& lattice, const Units& units,
                  const Field* fields, Journal& journal);
 
+/// After the steps: checks that the place of the walls, which depends on omega under BGK, has not
+/// decided this permeability.
+void check_permeability(const RunState& state, double permeability, Journal& journal);
+
 /// Checks a state whenever the run checks its health.
 class PhysicsCheck {
  public:

@@ -1,8 +1,11 @@
 #include "simulation/run/run_case.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <cmath>
 
+#include "base/hash.hpp"
 #include "io/file/on_root.hpp"
 #include "io/native/output.hpp"
 #include "io/native/picture.hpp"
@@ -41,7 +44,7 @@ void report_steadiness(const SteadyState& steady, Journal& journal) {
     journal.warn("the flow is not steady at the last step{}: give more `steps`",
                  change
                      ? text(", and last changed by {:.2g} in {} steps", *change, SteadyState::span)
-                     : ", or has not run for long enough to tell");
+                     : ", as its boundaries have yet to change or the run is too short to tell");
   }
 }
 
@@ -70,6 +73,28 @@ void examine_averages(const Case& description, std::int64_t wanted, const RunSta
         "{1}: give `average_from` {0}",
         time(state.averages->first_step()), description.average_from.value_or(0.0));
   }
+}
+
+/// Warns if columns that the history already has will be measured elsewhere from now on.
+void record_gauges(const Case& description, RunState& state, Journal& journal) {
+  const auto digest = [](const std::string& words) {
+    return static_cast<double>(mixed_text(words) >> 11U);
+  };
+  std::vector<double> gauges{digest(replaced(description.force_where, " ", ""))};
+  for (const auto& probe : description.probe)
+    gauges.push_back(digest(fmt::format("{}", fmt::join(probe, ","))));
+  const auto [now, before] = std::ranges::mismatch(gauges, state.record.gauges);
+  const bool differs = now != gauges.end() && before != state.record.gauges.end();
+  std::error_code absent;
+  if (differs &&
+      any(state.grid().comm(), std::filesystem::is_regular_file(description.history, absent))) {
+    journal.warn(
+        "`{}` is not that of the earlier rows, so columns of {} change their meaning after step "
+        "{}: "
+        "name another `history` to keep them apart",
+        now == gauges.begin() ? "force_where" : "probe", description.history, state.step());
+  }
+  state.record.gauges = gauges;
 }
 
 void draw_picture(const std::string& path, const RunState& state, Journal& journal) {
@@ -130,6 +155,7 @@ bool run_case(const Case& description, StepRange range, RunState& state, Instrum
   }
   std::optional<HistoryRecorder> history;
   if (!journal.use(description.history).empty()) {
+    record_gauges(description, state, journal);
     constexpr std::int64_t usual_rows = 100;
     const std::int64_t period =
         journal.use(description.history_every)
@@ -171,6 +197,7 @@ bool run_case(const Case& description, StepRange range, RunState& state, Instrum
   report_speed(state, state.step() - first_step, outcome.step_seconds, journal);
   const Results results = simulation.results();
   meter.report(results, journal);
+  if (results.permeability) check_permeability(state, *results.permeability, journal);
   const bool finished = !outcome.stop || outcome.stop->finished;
   journal.set("finished", finished);
 

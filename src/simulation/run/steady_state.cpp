@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lattice/boundary/inflow.hpp"
+
 namespace enskog {
 
 std::optional<double> SteadyState::change() const {
@@ -34,14 +36,8 @@ void SteadyState::look() {
 
   constexpr double intervals = 1.0 * span / interval;
   const double recent = intervals * change_since(seen.recent);
-  // Two intervals, so that an oscillation does not pass at its turning point. A boundary that
-  // depends on time may only be waiting, so then the run's first 1000 steps never count.
-  const Boundaries& boundaries = state_->lattice->boundaries();
-  const bool may_wait =
-      (boundaries.unsteady_inlet || boundaries.unsteady_outlet || boundaries.unsteady_wall) &&
-      step < span;
-  seen.change =
-      may_wait || std::isnan(seen.recent_change) ? NAN : std::max(recent, seen.recent_change);
+  // Two intervals, so that an oscillation does not pass at its turning point.
+  seen.change = std::isnan(seen.recent_change) ? NAN : std::max(recent, seen.recent_change);
   if (step % span == 0) {
     // Noise and ringing do not add up over the span. But a period that divides it must not pass.
     const double over_span = change_since(seen.at_thousand);
@@ -49,6 +45,8 @@ void SteadyState::look() {
       seen.change = std::fmin(seen.change, std::max(over_span, recent / intervals));
     seen.at_thousand = now;
   }
+  // A boundary that depends on time may only be waiting.
+  if (is_steady() && coming_change(*state_->lattice) > tolerance_) seen.change = NAN;
   seen.step = step;
   seen.recent = now;
   seen.recent_change = recent;
