@@ -11,6 +11,10 @@ void FlowSums::add(StateView state) {
   Field fields(count, run_length);
   RowCursor rows(fields);
   for_each_run(state.nodes(), [&](std::size_t first, int n) {
+    // Each run of sums is too short for the processor to fetch it ahead by itself.
+    for (int k = 0; k < sums_.components(); ++k) {
+      for (int x = 0; x < n; x += 8) __builtin_prefetch(&sums_[k][first + x], 1, 2);
+    }
     restrict_run(first, n, rows.at(0));
     ops.fill_solid(first, rows.at(0), ops.fields_at_rest(), n);
     for (int k = 0; k < count; ++k) {

@@ -16,8 +16,9 @@ inline constexpr std::array<std::array<int, 2>, 6> tensor_axes{
 /// and of the products of its components. In lattice units.
 class FlowSums {
  public:
-  /// A sample costs about two steps, and one in this many keeps the sweeps at their full depth.
-  static constexpr std::int64_t interval = 32;
+  /// A sample is bound by the memory, and costs several steps. Seven sweeps of eight steps hide
+  /// that, and share few factors with the round periods that boundaries are given.
+  static constexpr std::int64_t interval = 56;
 
   static int components(int dimension) { return (dimension + 1) * (dimension + 2) / 2; }
 

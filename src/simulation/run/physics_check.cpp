@@ -68,6 +68,21 @@ Peak fastest_node(const Lattice& lattice, const Field& fields) {
   return highest(lattice.decomposition().comm(), {std::sqrt(squared.value), squared.point});
 }
 
+/// At a node of the whole grid. Collective.
+double speed_at(const RunState& state, const Vector3& point) {
+  const Box& own = state.grid().local();
+  Index3 at{};
+  bool is_own = true;
+  for (int axis = 0; axis < 3; ++axis) {
+    at[axis] = static_cast<int>(point[axis]) - own.offset[axis];
+    is_own = is_own && at[axis] >= 0 && at[axis] < own.extent[axis];
+  }
+  Field fields(max_fields, 1);
+  if (is_own)
+    restrict_nodes(*state.lattice, state.view(), own.index(at[0], at[1], at[2]), 1, fields);
+  return maximum(state.grid().comm(), std::hypot(fields[1][0], fields[2][0], fields[3][0]));
+}
+
 void check_outlet_level(const Case& description, const Lattice& lattice, const Units& units,
                         Journal& journal) {
   // The incompressible equilibrium's inertia does not follow the density.
@@ -185,14 +200,12 @@ void PhysicsCheck::look(const Health& health) {
   if (is_linear(state_->lattice->model())) return;
   if (first_step_ < 0) {
     first_step_ = state_->step();
-    last_step_ = first_step_;
     first_density_ = health.mean_density;
   }
   look_at_reversal();
   look_at_mach(health);
   look_at_density(health);
   look_at_ripple(health);
-  last_step_ = state_->step();
 }
 
 double PhysicsCheck::ringing_steps() const {
@@ -200,19 +213,21 @@ double PhysicsCheck::ringing_steps() const {
          std::sqrt(sound_speed_squared(state_->lattice->model()));
 }
 
-// In a turbulent flow, one node's speed may pass the limit for a moment and do no harm.
+// The core of a passing vortex may be a little above the limit and do no harm. So the check follows
+// a node that was too fast, and warns if it stays so.
 void PhysicsCheck::look_at_mach(const Health& health) {
-  constexpr double remembered_steps = 1000.0;
-  const auto since = [&](std::int64_t step) { return static_cast<double>(state_->step() - step); };
-  const double weight = since(first_step_) == 0.0
-                            ? 1.0
-                            : since(last_step_) / std::min(since(first_step_), remembered_steps);
-  lasting_mach_ = std::lerp(lasting_mach_, health.mach, std::min(weight, 1.0));
+  constexpr std::int64_t lasting_steps = 1000;
+  const Lattice& lattice = *state_->lattice;
+  const std::int64_t step = state_->step();
+  const double sound = std::sqrt(sound_speed_squared(lattice.model()));
   highest_mach_ = std::max(highest_mach_, health.mach);
-  if (lasting_mach_ <= highest_sound_mach && health.mach <= 1.5 * highest_sound_mach) return;
-  const double speed = health.mach * std::sqrt(sound_speed_squared(state_->lattice->model()));
-  warn_of_mach(*description_, *state_->lattice, state_->units, {speed, health.fastest_point}, "",
-               *journal_);
+  if (health.mach <= highest_sound_mach) return suspect_.reset();
+  if (!suspect_ || speed_at(*state_, suspect_->point) <= highest_sound_mach * sound)
+    suspect_ = {health.fastest_point, step};
+  const bool lasts = step - suspect_->since >= std::min(lasting_steps, (step - first_step_) / 2);
+  if (!lasts && health.mach <= 1.5 * highest_sound_mach) return;
+  warn_of_mach(*description_, lattice, state_->units, {health.mach * sound, health.fastest_point},
+               "", *journal_);
 }
 
 void PhysicsCheck::look_at_density(const Health& health) {

@@ -51,9 +51,14 @@ class PhysicsCheck {
   const FaceLoads* faces_;
   Journal* journal_;
   std::int64_t first_step_ = -1;
-  std::int64_t last_step_ = -1;
+
   double first_density_ = 1.0;
-  double lasting_mach_ = 0.0;  ///< the largest Mach number, as its mean over the last steps
+  /// A node that has been too fast at each look since a step.
+  struct Suspect {
+    Vector3 point;
+    std::int64_t since;
+  };
+  std::optional<Suspect> suspect_;
   double highest_mach_ = 0.0;
   /// For each outlet, the step since which flow has been entering through it.
   std::array<std::optional<std::int64_t>, 6> reversed_since_{};
