@@ -136,7 +136,9 @@ Lifted lift_automatically(Stepper& stepper, const Field& fields, const LiftOptio
   Lifted result{iteration->finish(), {}};
   const Field squares = iteration->take_squares();
   iteration.reset();
-  const auto simpler = is_lattice ? fall_back(stepper, fields, found, result.state) : std::nullopt;
+  // What a guessed rule at open nodes leaves, first order has too.
+  const bool may_fail = is_lattice && (found.is_misfit || !runs.has_open_nodes());
+  const auto simpler = may_fail ? fall_back(stepper, fields, found, result.state) : std::nullopt;
   result.report = diagnose(runs, relaxation, options, found, flaws, squares[0]);
   if (simpler) result.report.description = *simpler;
   return result;

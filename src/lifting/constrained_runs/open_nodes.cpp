@@ -69,8 +69,9 @@ OpenNodes::OpenNodes(Stepper& stepper, const Field& fields) {
     if (walls.open[node] != 0 && !is_solid) nodes.push_back(node);
     has_wall = has_wall || (walls.open[node] != 0 && is_solid);
   }
-  if (any(engine->grid.comm(), !nodes.empty())) rebuilt_ = rebuilt_at(nodes, stepper, fields);
-  if (any(engine->grid.comm(), has_wall) && engine->rules.compressible)
+  any_ = enskog::any(engine->grid.comm(), !nodes.empty());
+  if (any_) rebuilt_ = rebuilt_at(nodes, stepper, fields);
+  if (enskog::any(engine->grid.comm(), has_wall) && engine->rules.compressible)
     added_ = missing_pushes(*engine, stepper, fields);
 }
 

@@ -16,6 +16,9 @@ class OpenNodes {
   /// Collective.
   OpenNodes(Stepper& stepper, const Field& fields);
 
+  /// Whether any rank has a boundary node.
+  [[nodiscard]] bool any() const { return any_; }
+
   /// Corrects the `n` nodes from `first` on, at the start of a run or after one of our steps.
   void impose(std::size_t first, Rows f, int n, bool has_stepped) const;
 
@@ -26,6 +29,7 @@ class OpenNodes {
   };
 
  private:
+  bool any_ = false;
   // Both in the order of the nodes.
   std::vector<Population> rebuilt_;
   std::vector<Population> added_;

@@ -51,6 +51,7 @@ class TrialRuns {
 
   [[nodiscard]] const Stepper& stepper() const { return stepper_; }
   [[nodiscard]] bool is_general() const { return general_ != nullptr; }
+  [[nodiscard]] bool has_open_nodes() const { return open_nodes_.any(); }
   [[nodiscard]] const Decomposition& grid() const { return stepper_.decomposition(); }
   [[nodiscard]] int components() const { return state_.components(); }
   [[nodiscard]] int row_length() const { return grid().local().extent[0]; }
