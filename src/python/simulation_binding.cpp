@@ -107,6 +107,7 @@ class BoundSimulation {
   BoundSimulation(BoundSimulation&&) = delete;
   BoundSimulation& operator=(const BoundSimulation&) = delete;
   BoundSimulation& operator=(BoundSimulation&&) = delete;
+  // NOLINTNEXTLINE(bugprone-exception-escape): in_library() throws only where it cannot be called.
   ~BoundSimulation() {
     // Without MPI its files cannot be closed, so it is left to the end of the process.
     if (can_call_library()) {
