@@ -65,7 +65,7 @@ std::optional<double> choose_time_step(const Case& description, const Model& mod
                             (name.empty() || yields_to_state(description, name, input));
   if (!description.speed || keeps_stored) return std::nullopt;
   return journal.use(description.mach).value_or(usual_mach) *
-         std::sqrt(sound_speed_squared(model)) * dx / *journal.use(description.speed);
+         std::sqrt(sound_speed_squared(model)) * dx / journal.use(description.speed).value_or(1.0);
 }
 
 double viscosity_by_reynolds(const Case& description, Journal& journal) {
@@ -101,7 +101,7 @@ void announce_scales(const Case& description, const Metadata& metadata, bool has
                      Journal& journal) {
   const auto& [model, units, step] = metadata;
   if (!description.speed || model.equilibrium == Equilibrium::diffusion) return;
-  const double speed = *journal.use(description.speed) / units.velocity();
+  const double speed = journal.use(description.speed).value_or(1.0) / units.velocity();
   const double viscosity = transport_coefficient(model);
   const double mach = speed / std::sqrt(sound_speed_squared(model));
   std::string reynolds;

@@ -37,9 +37,10 @@ BoundarySpec mirrored_boundaries(const InitialData& data) {
     const std::string height = fmt::format("({}-({}))", letter, plane);
     const auto reflect = [&](std::string& source, double sign) {
       if (source.empty()) return;
-      source = with_names_replaced(source, {{letter, fmt::format("({}-abs{})", plane, height)},
-                                            {"n" + letter, fmt::format("{}", nodes)},
-                                            {"l" + letter, fmt::format("{}", nodes * units.dx)}});
+      source =
+          with_names_replaced(source, {{letter, fmt::format("({}-abs{})", plane, height)},
+                                       {text("n{}", letter), fmt::format("{}", nodes)},
+                                       {text("l{}", letter), fmt::format("{}", nodes * units.dx)}});
       if (sign < 0.0) source = fmt::format("-sign{}*({})", height, source);
     };
     for (int component = 0; component < 3; ++component) {
