@@ -115,6 +115,10 @@ def test_the_commands_of_a_page_are_quiet(page: Path) -> None:
     assert not surprises, "\n".join(surprises)
 
 
+def test_the_turbulent_wake_runs_to_its_end_quietly() -> None:
+    assert enskog(f"run '{EXAMPLES}/turbulent_wake.ini'")["warnings"] == []
+
+
 def test_the_quick_questions_get_their_answers() -> None:
     questions("steady_cylinder", "pipe", "bent_pipe", "womersley")
 

@@ -109,7 +109,7 @@ TEST_F(GridGeometry, ABodyThatTheGridCutsOffIsNamedUnlessThatIsMeant) {
   for (const Soup& body : {sphere(5, 12), cuboid({-5, -5, -5}, {5, 5, 5})}) {
     save(body);
     for (const std::string faces : {"periodic", "wall"}) {
-      EXPECT_THAT(warnings_of(space + "faces = " + faces),
+      EXPECT_THAT(warnings_of(text("{}faces = {}", space, faces)),
                   AllOf(HasSubstr("from (-5, -5, -5) to (5, 5, 5)"),
                         HasSubstr("from (-0.5, -0.5, -0.5) to (12.5, 11.5, 13.5)")));
     }
