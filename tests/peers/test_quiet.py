@@ -127,6 +127,6 @@ def test_the_quick_questions_get_their_answers() -> None:
 def test_a_question_has_at_most_15_lines_and_starts_quietly(case: Path) -> None:
     assert len(case.read_text().splitlines()) <= 15
     questions()
-    coarser = "--resolution 12" if case.stem in ("sphere", "turbulent_channel") else ""
+    coarser = {"sphere": "--resolution 12", "turbulent_channel": "--dx 1/12"}.get(case.stem, "")
     report = enskog(f"lift questions/{case.name} {coarser} --output start.h5")
     assert report["warnings"] == []
