@@ -1,8 +1,7 @@
 """A model of the time of a step, and of lifting by `auto`, on more ranks than were measured.
 
 docs/clusters.md describes it. The cuts follow src/parallel/decomposition.cpp, the messages
-src/lattice/halo.cpp, their overlap with computing src/lattice/sweep.hpp, and the tiles of `auto`
-src/lifting/constrained_runs/tiling.cpp.
+src/lattice/halo.cpp, and their overlap with computing src/lattice/sweep.hpp.
 """
 
 import itertools
@@ -28,6 +27,13 @@ VALUE_BYTES = 8
 STEPS_PER_SWEEP = 8
 CACHE_BYTES = 4e6
 NODES_PER_CALL = 1024
+# `auto` takes some short runs and a long one, with sums over the ranks after each. On a rough flow
+# it also exchanges a wide halo of each field.
+AUTO_RUNS = 9
+SUMS_PER_RUN = 4
+SUMMED_BYTES = 32e3
+FIELD_EXCHANGES = 2
+FIELD_HALO = 8
 
 # Costs in updates of a node inside the cached block. docs/clusters.md says how they were measured.
 SHELL_UPDATE = 1.5  # a node near a cut along y or z, which comes from memory at each step
@@ -162,45 +168,6 @@ class Sweep:
         return self.work() - ROW_VALUE * sum(self.row_messages)
 
 
-class Tiles:
-    """The windows in which `auto` lifts a periodic grid, each on one rank."""
-
-    ROW_OVERHEAD = 24  # starting a row costs as much as this many nodes
-    UNCUT_NODES = 270e3  # all ranks lift a smaller grid together, which is not modelled
-
-    def __init__(self, size: Index3, ranks: float = math.inf) -> None:
-        nodes = math.prod(size)
-        usual = min(max(nodes / 5, self.UNCUT_NODES), 480e3)
-        in_large_box = min(nodes / ranks / 8, 2.1e6)
-        overlap, most = (16, 100e3) if 1 in size else (7, max(usual, in_large_box))
-        choices = [self.axis_cuts(extent, overlap) for extent in size]
-        best, lowest = [axis[-1] for axis in choices], math.inf
-        for x, y in itertools.product(choices[0], choices[1]):
-            z = next((z for z in choices[2] if x[1] * y[1] * z[1] <= most), None)
-            if z and (cost := math.prod((x[0], x[1] + self.ROW_OVERHEAD, *y, *z))) < lowest:
-                best, lowest = [x, y, z], cost
-        self.count = math.prod(count for count, _ in best)
-        self.window = [window for _, window in best]
-        self.core_nodes = nodes / self.count
-
-    @staticmethod
-    def axis_cuts(size: int, overlap: int) -> list[tuple[int, int]]:
-        """Counts of tiles, each with the length of its windows."""
-        cuts = [(1, size)]
-        for count in range(2, size // (2 * overlap + 1) + 1):
-            if (window := math.ceil(size / count) + 2 * overlap) < cuts[-1][1]:
-                cuts.append((count, window))
-        return cuts
-
-    def rounds(self, ranks: int) -> int:
-        return math.ceil(self.count / ranks)
-
-    def work(self, ranks: int) -> float:
-        """Of the busiest rank, in nodes of a window."""
-        x, y, z = self.window
-        return self.rounds(ranks) * (x + self.ROW_OVERHEAD) * y * z
-
-
 @dataclass(frozen=True)
 class Network:
     latency: float  # seconds for each message, which computing never hides
@@ -215,16 +182,13 @@ class Network:
         )
         return seconds / STEPS_PER_SWEEP
 
-    def auto_seconds(self, lattice: str, size: Index3, parts: Index3, node_seconds: float) -> float:
-        """Each window's fields come from other ranks, and its core's state goes to other ranks."""
-        ranks = math.prod(parts)
-        tiles = Tiles(size, ranks)
-        fields, results = 1 + LATTICES[lattice][0], len(directions(lattice)) + 2
-        values = fields * math.prod(tiles.window) + results * tiles.core_nodes
-        spans = zip(tiles.window, largest_box(size, parts), strict=True)
-        partners = min(math.prod(math.ceil(window / box) + 1 for window, box in spans), ranks - 1)
-        exchange = 3 * partners * self.latency + VALUE_BYTES * values / self.bandwidth
-        # Some 17 small collectives go up a tree and down again. Another has a number a tile.
-        collectives = 2 * 17 * math.log2(ranks) * self.latency
-        collectives += 2 * VALUE_BYTES * tiles.count / self.bandwidth
-        return node_seconds * tiles.work(ranks) + tiles.rounds(ranks) * exchange + collectives
+    def auto_overhead(self, lattice: str, size: Index3, parts: Index3) -> float:
+        """The seconds of the messages that lifting by `auto` sends beside those of its steps."""
+        # A sum over the ranks goes up a tree and down again.
+        levels = 2 * math.log2(math.prod(parts))
+        sums = AUTO_RUNS * levels * (SUMS_PER_RUN * self.latency + SUMMED_BYTES / self.bandwidth)
+        box = largest_box(size, parts)
+        padded = [nodes + 2 * FIELD_HALO * (n > 1) for nodes, n in zip(box, parts, strict=True)]
+        halo = VALUE_BYTES * (math.prod(padded) - math.prod(box)) / self.bandwidth
+        halo += 2 * sum(n > 1 for n in parts) * self.latency
+        return sums + FIELD_EXCHANGES * (1 + LATTICES[lattice][0]) * halo

@@ -8,7 +8,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from projection import LATTICES, Index3, Network, Sweep, Tiles, choose_parts, grown
+from projection import LATTICES, Index3, Network, Sweep, choose_parts, grown
 
 # What a study times. A report holds each as NAME_seconds.
 PHASES = ("step", "nce", "auto", "write")
@@ -38,9 +38,10 @@ class Run:
         sweep = Sweep(self.lattice, size, parts)
         update = self.compute_seconds / self.sweep.computing()
         seconds = {"step": network.step_seconds(sweep, update)}
-        if "auto" in self.seconds and math.prod(self.size) > Tiles.UNCUT_NODES:
-            node = self.seconds["auto"] / Tiles(self.size, self.ranks).work(self.ranks)
-            seconds["auto"] = network.auto_seconds(self.lattice, size, parts, node)
+        if "auto" in self.seconds:
+            steps = self.seconds["auto"] / self.seconds["step"]
+            overhead = network.auto_overhead(self.lattice, size, parts)
+            seconds["auto"] = steps * seconds["step"] + overhead
         return Run(math.prod(parts), self.lattice, size, parts, seconds, update * sweep.work())
 
 

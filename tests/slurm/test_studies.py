@@ -146,22 +146,21 @@ def test_a_folder_of_other_things_is_refused(folder):
     assert "strong-2.json is not a report" in result.stderr
 
 
-def test_the_model_of_auto_takes_whole_rounds_of_tiles():
-    size = (192, 192, 192)
-    tiles = projection.Tiles(size)
-    free = projection.Network(0, math.inf)
-    seconds = [free.auto_seconds("D3Q19", size, (1, 1, n), 1.0) for n in (2, tiles.count, 192)]
-    assert 1 < tiles.count < 192
-    assert seconds == pytest.approx(
-        [math.ceil(tiles.count / 2) * seconds[1], seconds[1], seconds[1]]
-    )
+def test_the_model_of_auto_counts_its_sums_and_its_halos():
+    def overhead(latency, bandwidth, parts=(2, 2, 2)):
+        return projection.Network(latency, bandwidth).auto_overhead("D3Q19", (20, 20, 20), parts)
+
+    # Nine runs sum over six levels of a tree. Four fields go twice to six sides.
+    assert overhead(1, math.inf) == 9 * 6 * 4 + 4 * 2 * 6
+    assert overhead(0, 1) == 9 * 6 * 32e3 + 4 * 2 * 8 * (26**3 - 10**3)
+    assert overhead(1, 1, parts=(1, 1, 1)) == 0
 
 
-def test_the_projection_covers_auto_on_a_grid_that_it_lifts_in_tiles(folder):
+def test_on_a_free_network_auto_keeps_its_time_in_steps(folder):
     write_report(folder, 1, 1.0, auto_seconds=8.0)
     write_report(folder, 2, 0.5, auto_seconds=4.0)
     free = ["--latency", "1e-9", "--bandwidth", "1e9", "--project-to", "1000"]
-    rows = table_rows(summarise(folder, *free).stdout)
-    # With a tile for each rank, one round is left of those that two ranks took.
-    rounds = projection.Tiles((100, 100, 120)).rounds(2)
-    assert float(rows[1000][5].split()[0]) == pytest.approx(4.0 / rounds, rel=0.01)
+    step, auto = (
+        float(cell.split()[0]) for cell in table_rows(summarise(folder, *free).stdout)[1000][4:6]
+    )
+    assert auto == pytest.approx(80 * step, rel=0.01)
