@@ -16,9 +16,9 @@ inline constexpr std::array<std::array<int, 2>, 6> tensor_axes{
 /// and of the products of its components. In lattice units.
 class FlowSums {
  public:
-  /// A sample is bound by the memory, and costs several steps. Seven sweeps of eight steps hide
+  /// A sample is bound by the memory, and costs several steps. Eleven sweeps of eight steps hide
   /// that, and share few factors with the round periods that boundaries are given.
-  static constexpr std::int64_t interval = 56;
+  static constexpr std::int64_t interval = 88;
 
   static int components(int dimension) { return (dimension + 1) * (dimension + 2) / 2; }
 

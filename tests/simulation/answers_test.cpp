@@ -100,8 +100,8 @@ TEST_F(Answers, TheAveragesOfAnOscillationAreItsMeanAndVariance) {
   const Simulation simulation = ran(
       "lattice = D2Q9; size = 4,9; dx = 0.5; dt = 0.25; omega = 1; equilibrium = incompressible;"
       "x_min = inlet; x_max = outlet; velocity_x = 0.04; outlet_pressure = 7; ambient_pressure = 7;"
-      "inlet_velocity_x = 0.04 + 0.02*sin(2*pi*t/140); method = equilibrium; average_from = 140;"
-      "steps = 1119; output = a.h5");
+      "inlet_velocity_x = 0.04 + 0.02*sin(2*pi*t/220); method = equilibrium; average_from = 220;"
+      "steps = 1759; output = a.h5");
   EXPECT_NEAR(reported(simulation, "average/flow_rate/x_max"), 0.04 * 4.5, 1e-5);
   const auto velocity = dataset_of("a.h5", "/average/velocity");
   const auto stress = dataset_of("a.h5", "/average/reynolds_stress");
@@ -119,20 +119,20 @@ TEST_F(Answers, TheAveragesSurviveAResumeOnAnotherCut) {
       "lattice = D2Q9; size = 17,11; omega = 1.7; faces = wall; x_min = inlet; x_max = outlet;"
       "velocity_x = 0.05; density = 1; surface = hypot(x-6, y-4.7) - 2.2; method = equilibrium;"
       "speed = 0.05; length = 4.4; dt = 1; average_from = 10;";
-  const Simulation unbroken = ran(flow + "steps = 250; output = a.h5");
+  const Simulation unbroken = ran(flow + "steps = 370; output = a.h5");
   if (rank_of(MPI_COMM_WORLD) == 0) {
     Simulation(MPI_COMM_SELF, case_of(flow + "steps = 81; checkpoint = c.h5")).run();
   }
   MPI_Barrier(MPI_COMM_WORLD);
   const Simulation resumed =
-      ran(flow + "steps = 250; checkpoint = c.h5; resume = true; output = b.h5");
+      ran(flow + "steps = 370; checkpoint = c.h5; resume = true; output = b.h5");
   for (const char* name : {"/average/velocity", "/average/pressure", "/average/reynolds_stress"}) {
     EXPECT_EQ(dataset_of("a.h5", name), dataset_of("b.h5", name)) << name;
   }
 
   std::vector<double> drags;
   Simulation sampled = simulation_of(flow);
-  for (const int steps : {10, 56, 56, 56, 56}) {
+  for (const int steps : {10, 88, 88, 88, 88}) {
     sampled.run(steps);
     drags.push_back(sampled.results().force[0]);
   }

@@ -1,7 +1,7 @@
 // A checkpoint, a history and a series belong to the run that made them.
 
 #include "io/native/claim.hpp"
-#include "io/native/xdmf.hpp"
+#include "io/native/time_series.hpp"
 #include "simulation/cases.hpp"
 
 namespace enskog::test {
@@ -101,6 +101,16 @@ TEST_F(OwnFiles, AFlowIsNotSteadyWhileItsBoundaryWaits) {
     EXPECT_GT(simulation.results().mean_velocity[0], 0.005) << drive;
     EXPECT_EQ(all_warnings(simulation), "");
   }
+}
+
+// A list that was written anew for each frame would leave its hard link behind.
+TEST_F(OwnFiles, ASeriesGrowsInPlace) {
+  const Simulation flow = lifted(wave);
+  Marks marks;
+  TimeSeries series("a.h5", flow.lattice(), flow.units(), 0, marks);
+  if (rank_of(MPI_COMM_WORLD) == 0) std::filesystem::create_hard_link("a_series.xdmf", "link.xdmf");
+  for (const int step : {0, 1, 2}) series.append(flow.state(), step);
+  EXPECT_THAT(frames_in("link.xdmf"), ElementsAre(0, 1, 2));
 }
 
 TEST_F(OwnFiles, ASecondRunAtOnceIsRefused) {

@@ -60,6 +60,7 @@ double wall_velocity(const Walls& walls, std::size_t node, int axis) {
 
 std::vector<std::string> axis_names(const Layout& layout) {
   std::vector<std::string> names;
+  names.reserve(layout.axes.size());
   for (std::size_t i = 0; i < layout.axes.size(); ++i) {
     names.push_back(layout.axes[i] == 'q' ? index_axis(layout.shape[i])
                                           : std::string{layout.axes[i]});

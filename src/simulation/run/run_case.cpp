@@ -94,7 +94,7 @@ void record_gauges(const Case& description, RunState& state, Journal& journal) {
         "name another `history` to keep them apart",
         now == gauges.begin() ? "force_where" : "probe", description.history, state.step());
   }
-  state.record.gauges = gauges;
+  state.record.gauges = std::move(gauges);
 }
 
 void draw_picture(const std::string& path, const RunState& state, Journal& journal) {
