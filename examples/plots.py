@@ -95,31 +95,6 @@ def open_faces(enskog: Program, figure: Figure) -> None:
     figure.colorbar(image, ax=errors, label="error of the populations", shrink=0.8)
 
 
-def tiles(enskog: Program, figure: Figure) -> None:
-    sketch, errors = figure.subplots(1, 2)
-    for x in range(3):
-        for y in range(2):
-            sketch.add_patch(Rectangle((x, y), 1, 1, facecolor="0.95", edgecolor="0.6"))
-    sketch.add_patch(Rectangle((0.75, 0), 1.5, 1.25, facecolor="C0", alpha=0.25))
-    sketch.add_patch(Rectangle((1, 0), 1, 1, facecolor="C0", alpha=0.6))
-    for text, y_text in (("core", 0.5), ("window: an overlap of n, for n steps", 1.36)):
-        sketch.text(1.5, y_text, text, ha="center", va="center")
-    sketch.text(1.5, -0.1, "a face of the grid needs no overlap", ha="center", va="center")
-    sketch.set(xlim=(-0.05, 3.05), ylim=(-0.2, 2.05), aspect=1, title="one rank lifts each tile")
-    sketch.set_axis_off()
-
-    enskog("run", "initial_layer", output="saved.h5")
-    cut_out(enskog, "saved.h5", "flawed.h5", np.s_[:, :])
-    with h5py.File(enskog.folder / "flawed.h5", "r+") as file:
-        file["velocity"][50, 70, 0] += 0.01
-    options = {"lattice": "D2Q9", "omega": 1.9, "error_map": "yes"}
-    enskog("lift", "", input="flawed.h5", output="lifted.h5", **options)
-    estimate = enskog.read("lifted.h5", "error_estimate")
-    image = show_error(errors, estimate, "one wrong value, and 16 nodes around it")
-    errors.add_patch(Circle((70, 50), 16, fill=False, color="w", linestyle=":"))
-    figure.colorbar(image, label="estimated error")
-
-
 def restart(enskog: Program, figure: Figure) -> None:
     flow, errors = figure.subplots(1, 2)
     enskog("run", "restart", output="saved.h5")
@@ -217,7 +192,6 @@ PLOTS: dict[str, Callable[[Program, Figure], None]] = {
     for plot in (
         initial_layer,
         open_faces,
-        tiles,
         restart,
         coarse_to_fine,
         cavity,

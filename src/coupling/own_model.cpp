@@ -7,7 +7,6 @@
 
 #include "base/indexing.hpp"
 #include "enskog/lattice/general_stepper.hpp"
-#include "lifting/method_names.hpp"
 #include "parallel/collective.hpp"
 
 namespace enskog {
@@ -179,20 +178,6 @@ class OwnStepper final : public GeneralStepper {
   std::int64_t steps_taken_ = 0;
 };
 
-void warn_of_unread_options(const LiftOptions& options, std::vector<std::string>& warnings) {
-  const auto check = [&](const char* option, bool is_given, bool is_read) {
-    if (!is_given || is_read) return;
-    warnings.push_back(text("`{}` has no effect with the `method` {}: leave it out", option,
-                            name(options.method)));
-  };
-  const bool is_automatic = options.method == Method::automatic;
-  check("tolerance", options.tolerance != LiftOptions{}.tolerance, is_automatic);
-  check("error_map", options.error_map, is_automatic);
-  check("cr_order", options.cr_order.has_value(), options.method != Method::equilibrium);
-  check("solver", options.solver.has_value(), options.method == Method::cr);
-  check("order", options.order.has_value(), false);
-}
-
 }  // namespace
 
 Lifted lift_own_model(MPI_Comm comm, const OwnModel& model, Field fields,
@@ -208,7 +193,6 @@ Lifted lift_own_model(MPI_Comm comm, const OwnModel& model, Field fields,
   const Box& placed = stepper.decomposition().local();
   const bool is_guessed = placed.offset != model.box.offset || placed.extent != model.box.extent;
   if (any(comm, is_guessed)) result.report.worst_node.reset();
-  warn_of_unread_options(options, result.report.warnings);
   return result;
 }
 

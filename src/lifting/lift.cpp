@@ -1,11 +1,13 @@
 #include "enskog/lifting/lift.hpp"
 
+#include <algorithm>
 #include <string_view>
 
 #include "lifting/checks.hpp"
 #include "lifting/expansion/chapman_enskog.hpp"
 #include "lifting/general/any_model.hpp"
 #include "lifting/general/stepper_kind.hpp"
+#include "lifting/method_names.hpp"
 #include "lifting/methods.hpp"
 #include "lifting/norms.hpp"
 #include "parallel/collective.hpp"
@@ -84,6 +86,23 @@ Lifted lift_plain_stepper(Stepper& stepper, const Field& fields, const LiftOptio
   return result;
 }
 
+void warn_of_unread_options(const LiftOptions& options, LiftReport& report) {
+  const auto check = [&](const char* option, bool is_given, std::initializer_list<Method> readers) {
+    const bool is_read = !options.coefficients && std::ranges::count(readers, options.method) > 0;
+    if (!is_given || is_read) return;
+    report.warnings.push_back(text(
+        "`{}` has no effect with {}: leave it out", option,
+        options.coefficients ? "`coefficients`" : text("the `method` {}", name(options.method))));
+  };
+  const LiftOptions usual;
+  check("tolerance", options.tolerance != usual.tolerance, {Method::automatic});
+  check("error_map", options.error_map, {Method::automatic});
+  check("order", options.order.has_value(), {Method::ce, Method::nce});
+  check("cr_order", options.cr_order.has_value(), {Method::automatic, Method::cr, Method::nce});
+  check("smooth", options.smooth != usual.smooth, {Method::cr, Method::nce});
+  check("solver", options.solver.has_value(), {Method::cr, Method::nce});
+}
+
 }  // namespace
 
 Lifted lift(Stepper& stepper, const Field& fields, const LiftOptions& options) {
@@ -94,6 +113,7 @@ Lifted lift(Stepper& stepper, const Field& fields, const LiftOptions& options) {
                             : lift_plain_stepper(stepper, fields, options);
   const bool applies_fit = options.coefficients && options.method != Method::ce;
   result.report.method = applies_fit ? Method::nce : options.method;
+  warn_of_unread_options(options, result.report);
   return result;
 }
 

@@ -53,6 +53,30 @@ struct Case {
   }
 };
 
+/// Shows a Lattice as any other solver, which can only step the whole grid.
+class Foreign final : public Stepper {
+ public:
+  explicit Foreign(Lattice& lattice) : lattice_(lattice) {}
+  [[nodiscard]] const Decomposition& decomposition() const override {
+    return lattice_.decomposition();
+  }
+  [[nodiscard]] std::span<const Index3> velocities() const override {
+    return lattice_.velocities();
+  }
+  [[nodiscard]] std::span<const std::uint8_t> solid() const override { return lattice_.solid(); }
+  [[nodiscard]] int field_count() const override { return lattice_.field_count(); }
+  void restrict(std::span<const double> f, std::span<double> fields) const override {
+    lattice_.restrict(f, fields);
+  }
+  void step(Field& state) override { lattice_.step(state); }
+  void equilibrium(std::span<const double> fields, std::span<double> f) const override {
+    lattice_.equilibrium(fields, f);
+  }
+
+ private:
+  Lattice& lattice_;
+};
+
 /// Unlike std::max, it keeps a NaN.
 inline double larger(double a, double b) { return std::isnan(a) || a > b ? a : b; }
 

@@ -10,25 +10,6 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
 
-/// Shows a Lattice as any other solver, which can only step the whole grid.
-class Foreign final : public Stepper {
- public:
-  explicit Foreign(Lattice& lattice) : lattice_(lattice) {}
-  [[nodiscard]] const Decomposition& decomposition() const override {
-    return lattice_.decomposition();
-  }
-  [[nodiscard]] std::span<const Index3> velocities() const override {
-    return lattice_.velocities();
-  }
-  void step(Field& state) override { lattice_.step(state); }
-  void equilibrium(std::span<const double> fields, std::span<double> f) const override {
-    lattice_.equilibrium(fields, f);
-  }
-
- private:
-  Lattice& lattice_;
-};
-
 class Flawed : public testing::Test {
  protected:
   Flawed() { add_flaw(flow, place, 0.01); }
@@ -135,9 +116,32 @@ TEST(StartFromRest, UnderAForceWithItsPressureIsQuickAndQuiet) {
   }
 }
 
+TEST(StartFromRest, BetweenTwoPressuresIsQuiet) {
+  Boundaries boundaries{.faces = {Face::outlet, Face::outlet, Face::wall, Face::wall}};
+  boundaries.outlet_density = [](const Vector3& at, double) { return at[0] < 1.0 ? 1.003 : 1.0; };
+  Lattice lattice(Decomposition(MPI_COMM_WORLD, 2, {41, 21, 1}), {.omega = 1.8}, {}, boundaries);
+  Field fields = at_rest(lattice);
+  solve_density(lattice, fields);
+  const LiftReport report = lift(lattice, fields).report;
+  EXPECT_THAT(report.description, HasSubstr("the equilibrium, for a start without a past"));
+  EXPECT_LE(report.lbm_steps, 30);
+  EXPECT_THAT(report.warnings, IsEmpty());
+}
+
+TEST(SuddenStream, GetsANoteAndNoLongRun) {
+  const auto lattice = cylinder_channel({.omega = 1.85}, {83, 41, 1}, 0.05);
+  const Field fields = sampled(lattice->decomposition(), 3, [](int k, const Index3& at) {
+    return k == 0 ? 1.0 : (k == 1 ? channel_speed(at[1], 41, 0.05) : 0.0);
+  });
+  const LiftReport report = lift(*lattice, fields).report;
+  EXPECT_THAT(report.description, HasSubstr("without a past"));
+  EXPECT_LE(report.lbm_steps, 30);
+  EXPECT_THAT(report.warnings, IsEmpty());
+}
+
 // The stress starts to grow at once, so the slow manifold has a share of it.
-TEST(StartFromRest, WithAPressurePulseIsLifted) {
-  const auto lattice = periodic({.omega = 1.5}, {61, 53, 1});
+TEST(StartFromRest, WithAPressurePulseIsLiftedUnderAForceToo) {
+  const auto lattice = periodic({.omega = 1.5, .acceleration = {0.0, 1e-5, 0.0}}, {61, 53, 1});
   const Field fields = sampled(lattice->decomposition(), 3, [](int k, const Index3& at) {
     return k > 0 ? 0.0 : 1.0 + (1e-3 * std::sin(two_pi * at[0] / 61.0));
   });

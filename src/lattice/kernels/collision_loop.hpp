@@ -67,7 +67,9 @@ void collide_run(const NodeRules& rules, Scalar* const* rows, int n,
   auto upcoming = hint.upcoming;
   if (upcoming[0] == nullptr) upcoming.fill(rows[0]);
   typename Physics::Shared node;
-  constexpr bool overlaps = sizeof(node) < 8 * sizeof(T);  // twice within sixteen registers
+  // It must fit twice within sixteen registers, or for held fields within the 32 of AVX-512.
+  constexpr bool overlaps =
+      sizeof(node) < 8 * sizeof(T) || (Inputs > q && vector_bytes == cache_line);
   if constexpr (overlaps) node = prepare(x);
   while (x < n) {
     // Each cache line is asked for once, so Packs that are narrower than a line take turns.
@@ -77,6 +79,7 @@ void collide_run(const NodeRules& rules, Scalar* const* rows, int n,
     ENSKOG_UNROLL for (std::size_t k = 0; k < upcoming.size() / turns; ++k) {
       __builtin_prefetch(runs[k] + x, 0, 2);
     }
+    ENSKOG_UNROLL for (int i = q; i < Inputs; ++i) __builtin_prefetch(row[i] + x + (8 * T::width));
     const std::ptrdiff_t next_x = first_from(x + T::width);
     if constexpr (overlaps) {
       const auto next = prepare(next_x);

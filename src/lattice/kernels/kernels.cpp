@@ -248,6 +248,10 @@ void correct(StoredRows v, StoredRows r, const double* share, Rows f, double* sq
     const Real* const correction = static_cast<const Real*>(r.first) + (i * r.pitch);
     double* const to = f[i];
     for_each_pack(n, [=](auto at) ENSKOG_INLINE_LAMBDA {
+      // The next row's components are more streams than the processor follows by itself.
+      __builtin_prefetch(to + at.x + n, 1, 2);
+      __builtin_prefetch(values + at.x + (count * v.pitch), 1, 2);
+      __builtin_prefetch(correction + at.x + (count * v.pitch), 1, 2);
       const Pack value = mul_add(-at.load(share), at.load(correction), at.load(values));
       at.store(value, values);
       at.store(value, to);

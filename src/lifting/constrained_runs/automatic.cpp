@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 
 #include "lifting/constrained_runs/diagnosis.hpp"
 #include "lifting/constrained_runs/search.hpp"
@@ -56,6 +57,10 @@ bool are_uniform(const Stepper& stepper, const Field& fields, int first) {
   return true;
 }
 
+bool has_no_stress(const Stepper& stepper, const Field& fields) {
+  return fields.components() > 1 && are_uniform(stepper, fields, 1);
+}
+
 /// Constrained Runs take noise and wrong values for flow, and spread them. So v is found from
 /// mended fields, and the given ones get only their equilibrium. Collective.
 Flaws mend(TrialRuns& runs, Field& mended) {
@@ -83,9 +88,10 @@ Flaws mend(TrialRuns& runs, Field& mended) {
 std::optional<std::string> fall_back(Stepper& stepper, const Field& fields, Findings& found,
                                      Field& state) {
   if (found.error < least_error_of_first_order * found.size) return std::nullopt;
-  if (found.is_misfit && are_uniform(stepper, fields, 1)) {
+  if (has_no_stress(stepper, fields)) {
     state = equilibrium_state(stepper, fields);
-    return "the equilibrium, as the fluid starts without stress";
+    found.is_misfit = true;
+    return "the equilibrium";
   }
   if (found.is_local) return std::nullopt;
   Field first_order = first_order_state(stepper, fields);
@@ -109,38 +115,38 @@ Lifted lift_automatically(Stepper& stepper, const Field& fields, const LiftOptio
   TrialRuns runs(stepper, fields, options.progress);
   const Relaxation relaxation = find_relaxation(runs, stepper);
   const bool is_lattice = engine_of(stepper) != nullptr;
-  std::optional<Iteration> iteration;
-  std::optional<Search> search;
-  const auto start = [&](double uncertainty) {
-    iteration.emplace(runs, is_lattice && iterates_in_floats(fields.components(), options));
-    search.emplace(*iteration, relaxation, options, uncertainty);
-    const bool is_smooth = search->settle();
-    if (is_smooth) search->raise_order();
-    return is_smooth;
-  };
+  Iteration iteration(runs, is_lattice && iterates_in_floats(fields.components(), options));
+  auto search = std::make_unique<Search>(iteration, relaxation, options, 0.0);
+  bool is_smooth = search->settle();
+  if (is_smooth) search->raise_order();
 
-  bool is_smooth = start(0.0);
   Field mended;
   Flaws flaws;
-  if (!is_smooth || search->findings().error > options.tolerance * search->findings().size) {
-    flaws = mend(runs, mended);
+  const double wanted = options.tolerance * search->findings().size;
+  if (!is_smooth || search->findings().error > wanted) flaws = mend(runs, mended);
+  if (flaws.error * relaxation.noise_gain(search->findings().order + 2) > wanted) {
+    iteration.restart();
+    search = std::make_unique<Search>(iteration, relaxation, options, flaws.error_of_noise());
+    is_smooth = search->settle();
+    if (is_smooth) search->raise_order();
   }
-  if (mended.components() > 0) is_smooth = start(flaws.error_of_noise());
   if (!is_smooth) {
-    search->let_short_waves_decay();
+    // Short waves in a fluid that has not begun to move have no past in which to decay.
+    if (!is_lattice || !has_no_stress(stepper, fields)) search->let_short_waves_decay();
     search->raise_order();
   }
   if (mended.components() > 0) runs.change_fields(fields);
 
   Findings found = search->findings();
-  Lifted result{iteration->finish(), {}};
-  const Field squares = iteration->take_squares();
-  iteration.reset();
+  Lifted result{iteration.finish(), {}};
   // What a guessed rule at open nodes leaves, first order has too.
   const bool may_fail = is_lattice && (found.is_misfit || !runs.has_open_nodes());
   const auto simpler = may_fail ? fall_back(stepper, fields, found, result.state) : std::nullopt;
-  result.report = diagnose(runs, relaxation, options, found, flaws, squares[0]);
+  result.report = diagnose(runs, relaxation, options, found, flaws, iteration.squares());
   if (simpler) result.report.description = *simpler;
+  if (found.is_misfit && result.report.warnings.empty()) {
+    result.report.description += ", for a start without a past: no run has led to these fields";
+  }
   return result;
 }
 

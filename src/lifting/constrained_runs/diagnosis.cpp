@@ -68,7 +68,7 @@ bool is_at_seam(const TrialRuns& runs, const Index3& node) {
 std::optional<std::string> find_cause(const TrialRuns& runs, const Relaxation& relaxation,
                                       const LiftOptions& options, const Findings& found,
                                       const Flaws& flaws, std::span<const double> squares,
-                                      LiftReport& report) {
+                                      const LiftReport& report) {
   const Stepper& stepper = runs.stepper();
   const Index3 worst = report.worst_node.value_or(Index3{});
   const std::string place = position_text(worst, runs.grid().dimension());
@@ -98,10 +98,6 @@ std::optional<std::string> find_cause(const TrialRuns& runs, const Relaxation& r
   }
   if (!near_boundaries(stepper, 1).empty() &&
       (report.error_estimate < wall_error || lies_at_boundaries(stepper, squares))) {
-    if (found.is_misfit) {
-      report.description +=
-          ", for a start without a past: its fields do not fit the boundaries yet";
-    }
     if (found.is_misfit || !is_strict) return std::nullopt;
     return text(
         "the walls or faces, above all near node {}, since no flow is smooth at a corner: give a "

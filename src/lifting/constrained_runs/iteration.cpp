@@ -63,6 +63,11 @@ Iteration::Iteration(TrialRuns& runs, bool single)
       squares_(allocate(runs.grid(), 1)),
       row_shares_(runs.row_length()),
       row_squares_(runs.row_length()) {
+  restart();
+}
+
+void Iteration::restart() {
+  accept(0.0);
   const std::size_t values = runs_.grid().local().nodes() * runs_.components();
   agree(runs_.grid().comm(), [&] {
     for (Field* storage : {&v_, &r_}) *storage = Field(1, single_ ? (values + 1) / 2 : values);
@@ -118,7 +123,10 @@ NodeMask Iteration::nodes_between(double lowest, double highest) const {
 }
 
 Field Iteration::finish() {
-  return runs_.finish([&](std::size_t node, Rows f) { load(node, f); });
+  Field state = runs_.finish([&](std::size_t node, Rows f) { load(node, f); });
+  v_ = {};
+  r_ = {};
+  return state;
 }
 
 }  // namespace enskog

@@ -23,6 +23,8 @@ class Iteration {
   /// Keeps a reference.
   Iteration(TrialRuns& runs, bool single);
 
+  /// Sets v to 0.
+  void restart();
   /// Finds the r of the present v, and its level.
   Level measure(const TimeSum& sum);
   /// Subtracts that share of r at these nodes. It costs nothing, as the next run does it.
@@ -32,13 +34,12 @@ class Iteration {
   [[nodiscard]] const Level& size() const { return size_; }
   /// |r|^2 at each node.
   [[nodiscard]] std::span<const double> squares() const { return squares_[0]; }
-  Field take_squares() { return std::move(squares_); }
   /// The nodes where |r| lies between two bounds.
   [[nodiscard]] NodeMask nodes_between(double lowest, double highest) const;
 
   /// Fills a row with the equilibrium of the runs' fields, plus v. Once for each row and accept().
   void load(std::size_t node, Rows f);
-  /// The same as a state, which ends the runs.
+  /// The same as a state, which ends the runs and frees v and r.
   Field finish();
 
  private:

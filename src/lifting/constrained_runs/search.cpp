@@ -9,6 +9,8 @@ namespace {
 
 /// The share of the tolerance that each part of the error may take.
 constexpr double aim = 0.5;
+/// That for the long run, whose steps are the cheapest, and whose error makes a restart drift most.
+constexpr double long_run_aim = 0.125;
 /// Steps of the long run for each digit of the tolerance. At the usual tolerance they take the
 /// short waves of developed flows below the error of order 1, for omega up to 1.95.
 constexpr double held_steps_per_digit = 15.0;
@@ -19,15 +21,20 @@ constexpr double effort_per_digit = 38.0;
 /// Beyond it, rounding outweighs what another order gains.
 constexpr int highest_useful_order = 8;
 
-/// An iteration pays if it leaves no more than this share of the residual.
-constexpr double paying_share = 0.6;
-/// That for the higher orders of a smooth flow, which hides no error that they could magnify.
+// An iteration pays if it leaves no more than this share of the residual.
+/// For order 0, where the long run gains more in the same time, and for the terms of the series.
+constexpr double paying_share = 0.55;
+/// For the higher orders, which magnify the short waves that are left.
+constexpr double rough_paying_share = 0.7;
+/// The same where no short waves are left.
 constexpr double smooth_paying_share = 0.8;
 /// An order is solved once its residual has fallen to this share, which is about where the next
 /// starts.
 constexpr double solved_share = 0.15;
 /// Of a residual above order 1. The whole of it overshoots on waves of six nodes or fewer.
 constexpr double high_order_share = 0.7;
+/// Of a residual of long waves: what a whole iteration leaves.
+constexpr double long_wave_share = 0.03;
 /// The steps that a moment may take to relax before order 0 doubles its shortest waves.
 constexpr double magnifying_time = 1.5;
 
@@ -70,7 +77,6 @@ bool Search::settle() {
     const double fall = std::max(before.mean - now.mean, before.mean / relaxation_.hiding);
     const double hiding = std::fmax(std::sqrt(relaxation_.hiding), before.mean / fall);
     const Level goal = target(0, hiding);
-    found_.error = now.mean;
     accept_what_fell(now, before);
     if (pays(now, before, goal)) {
       before = now;
@@ -93,21 +99,27 @@ void Search::let_short_waves_decay() {
   if (found_.is_misfit) return;
 
   const double needed =
-      std::log(aim * tolerance_ * found_.size / hidden_) / std::log(relaxation_.decay);
+      std::log(long_run_aim * tolerance_ * found_.size / hidden_) / std::log(relaxation_.decay);
   const auto steps = static_cast<int>(
       std::ceil(std::fmin(std::fmax(needed, 1.0), held_steps_per_digit * digits_)));
   TimeSum sum{std::vector<double>(steps + 1), Held::fields_and_rim};
   sum.weights.front() = 1.0;
   sum.weights.back() = -1.0;
-  short_waves_ = measure(sum).mean;
+  const double removed = measure(sum).mean;
+  // More than there was to remove shows that the step is unstable at these fields.
+  found_.is_misfit = !(removed < std::max(hidden_, found_.size) / aim);
+  if (found_.is_misfit) return;
+  short_waves_ = removed;
   iteration_.accept(1.0, std::move(rough_nodes_));
 
-  // The run has also left a share of the long waves' error.
-  found_.error = measure(relaxation_.fast_residual(0)).mean;
-  iteration_.accept();
-  // The waves that outlast n steps change by about 4 / n in each.
-  hidden_ = std::min(std::pow(relaxation_.decay, steps) * short_waves_,
-                     std::min(relaxation_.hiding, steps / 4.0) * found_.error);
+  hidden_ = std::pow(relaxation_.decay, steps) * short_waves_;
+  if (hidden_ > aim * tolerance_ * found_.size || magnifies()) {
+    // The run has left the same share of the long waves' error, which one iteration removes. The
+    // short waves that outlast n steps change by about 4 / n in each.
+    const double left = measure(relaxation_.fast_residual(0)).mean;
+    iteration_.accept();
+    hidden_ = std::min(hidden_, std::min(relaxation_.hiding, steps / 4.0) * left);
+  }
   found_.is_misfit = magnifies() && is_misfit();
 }
 
@@ -117,8 +129,8 @@ void Search::raise_order() {
   for (int order = 1;; ++order) {
     const Level next = measure(residual(order));
     const bool is_rough = short_waves_ > next.mean;
-    paying_share_ = is_rough ? paying_share : smooth_paying_share;
-    Level goal = target(order, 1.0);
+    paying_share_ = is_rough ? rough_paying_share : smooth_paying_share;
+    Level goal = target(order, short_waves_ > 0.0 ? 1.0 / aim : 1.0);
     if (is_rough && !found_.is_local)
       goal = {std::max(goal.mean, solved_share * hidden_), INFINITY};
     const Level bound =
@@ -126,15 +138,14 @@ void Search::raise_order() {
     if (order > highest_order_ || !can_afford(order) || !pays(next, bound, goal)) {
       return estimate(term.mean, next.mean);
     }
-    accept_what_fell(next, bound, order > 1 ? high_order_share : 1.0);
+    accept_what_fell(next, bound, share_for(order));
     found_.order = order;
 
     // Lower orders converge on shorter waves, so each is solved to where the next should start.
     const Level solved{std::max(goal.mean, solved_share * next.mean),
                        std::max(goal.median, solved_share * next.median)};
     const double expected = next.mean * next.mean / std::min(term.mean, found_.size);
-    const Level end{is_rough ? solved.mean : std::clamp(expected, goal.mean, solved.mean),
-                    solved.median};
+    const Level end{std::clamp(expected, goal.mean, solved.mean), solved.median};
     term = next;
     // A second residual for slow moments would magnify the short waves that the first has made. It
     // has also moved the fast moments, which the residual of their own rate mends.
@@ -170,7 +181,7 @@ void Search::estimate(double term, double next) {
 }
 
 Level Search::converge(int order, const TimeSum& sum, Level before, const Level& goal) {
-  double share = order > 1 ? high_order_share : 1.0;
+  double share = share_for(order);
   bool is_damped = false;
   for (;;) {
     const Level now = measure(sum);
@@ -180,6 +191,10 @@ Level Search::converge(int order, const TimeSum& sum, Level before, const Level&
       is_damped = true;
       iteration_.accept(share);
     } else {
+      // A residual that has fallen by all that was subtracted consists of long waves.
+      has_long_waves_ = !is_damped && now.mean < (1.0 + long_wave_share - share) * before.mean &&
+                        std::isfinite(before.mean);
+      if (!is_damped) share = share_for(order);
       accept_what_fell(now, before, share);
       if (!pays(now, before, goal) || !can_afford(order)) return now;
     }
@@ -224,6 +239,10 @@ void Search::accept_what_fell(const Level& now, const Level& before, double shar
 
 TimeSum Search::residual(int order) const {
   return uses_matrix() ? relaxation_.residual(order) : relaxation_.filtered_residual(order);
+}
+
+double Search::share_for(int order) const {
+  return order > 1 && !has_long_waves_ ? high_order_share : 1.0;
 }
 
 bool Search::uses_matrix() const { return !magnifies() && short_waves_ == 0.0; }

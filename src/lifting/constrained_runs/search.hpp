@@ -50,6 +50,8 @@ class Search {
   [[nodiscard]] bool pays(const Level& now, const Level& before, const Level& goal) const;
   /// Accepts a residual that has fallen: everywhere, or if only its median has, outside the flaws.
   void accept_what_fell(const Level& now, const Level& before, double share = 1.0);
+  /// How much of a residual to subtract.
+  [[nodiscard]] double share_for(int order) const;
   /// Whether the flow is smooth enough for the residual that is more exact, and takes fewer steps.
   [[nodiscard]] bool uses_matrix() const;
   /// Whether a slow moment makes the iterations magnify short waves.
@@ -66,6 +68,7 @@ class Search {
   double paying_share_;
   double short_waves_ = 0.0;  ///< the error that the long run has removed
   double hidden_ = 0.0;       ///< the error in short waves that is left, and that no residual shows
+  bool has_long_waves_ = false;  ///< and no others, in the last residual
   NodeMask rough_nodes_;
 };
 

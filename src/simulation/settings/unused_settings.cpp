@@ -24,8 +24,8 @@ constexpr auto purposes = std::to_array<std::pair<std::string_view, std::string_
     {"tolerance", "`method` auto, without `coefficients`"},
     {"order", "`method` ce and nce, without `coefficients`"},
     {"cr_order", "`method` cr and nce, without `coefficients`"},
-    {"smooth", "`method` auto, cr and nce, without `coefficients`"},
-    {"solver", "`method` auto, cr and nce, without `coefficients`"},
+    {"smooth", "`method` cr and nce, without `coefficients`"},
+    {"solver", "`method` cr and nce, without `coefficients`"},
     {"cross_terms", "`method` nce, without `coefficients`"},
     {"fit_on", "`method` nce, without `coefficients`"},
 });

@@ -19,8 +19,8 @@ LiftOptions options_for(Method method, const Case& description, Journal& journal
   const bool runs = method == Method::cr || method == Method::nce;
   if (method == Method::ce || method == Method::nce)
     lifting.order = narrowed(journal.use(description.order));
-  if (runs) lifting.cr_order = narrowed(journal.use(description.cr_order));
-  if (runs || method == Method::automatic) {
+  if (runs) {
+    lifting.cr_order = narrowed(journal.use(description.cr_order));
     lifting.smooth = journal.use(description.smooth).value_or(lifting.smooth);
     lifting.solver = journal.use(description.solver);
   }

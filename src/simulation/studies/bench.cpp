@@ -220,34 +220,47 @@ class Bench {
                   percent * samples_.median("halo_seconds"), percent * seconds);
   }
 
+  /// The peak of the memory only grows, so the lighter methods come first.
   void measure_lifting(const LiftOptions& automatic) {
-    const Field fields = vortex_fields(lattice_);
+    Field fields = vortex_fields(lattice_);
     LiftOptions saved;
     samples_.add("fit_seconds", timed(comm_, [&] { saved.coefficients = fit(lattice_, {}); }));
     journal_.note("fit: {:.4g} s", samples_.median("fit_seconds"));
-    const std::array<std::pair<std::string, LiftOptions>, 2> methods{
-        {{"nce", saved}, {"auto", automatic}}};
-    for (const auto& method : methods) {
-      const std::string& name = method.first;
-      for (std::int64_t repeat = 0; repeat < repeats_; ++repeat) {
-        state_ = {};
-        const double seconds =
-            timed(comm_, [&] { state_ = lift(lattice_, fields, method.second).state; });
-        samples_.add(name + "_seconds", seconds);
-        samples_.add(name + "_steps_time", in_steps(seconds, Precision::float64));
-      }
-      // The most that the ranks have held so far, which is why the lighter method comes first.
-      const double states = peak_memory(comm_) / (nodes_ * sizeof(double) * state_.components());
-      journal_.set(name + "_peak_states", states);
-      journal_.note(
-          "lifting by {}: {:.4g} s, the time of {:.4g} steps, in the memory of {:.3g} states", name,
-          samples_.median(name + "_seconds"), samples_.median(name + "_steps_time"), states);
-    }
+    time_lifting("nce", "a vortex by nce", lattice_, fields, saved);
+    const bool flows = lattice_.field_count() > 1;
+    time_lifting(flows ? "smooth_auto" : "auto", "a vortex by auto", lattice_, fields, automatic);
+    if (!flows) return;
+
+    const Tunnel tunnel = tunnel_with_ball(lattice_.decomposition());
+    Lattice lattice(lattice_.decomposition(), lattice_.model(), tunnel.walls, tunnel.boundaries);
+    state_ = {};
+    fields = {};
+    fields = developed_fields(lattice);
+    time_lifting("auto", "the flow past a ball in a tunnel by auto", lattice, fields, automatic);
+    state_ = {};
+    state_ = lift(lattice_, vortex_fields(lattice_), {.method = Method::equilibrium}).state;
   }
 
   void report() const { samples_.report(journal_); }
 
  private:
+  /// In steps of the same flow.
+  void time_lifting(const std::string& key, std::string_view label, Lattice& lattice,
+                    const Field& fields, const LiftOptions& options) {
+    for (std::int64_t repeat = 0; repeat < repeats_; ++repeat) {
+      state_ = {};
+      const double seconds = timed(comm_, [&] { state_ = lift(lattice, fields, options).state; });
+      samples_.add(key + "_seconds", seconds);
+      samples_.add(key + "_steps_time",
+                   seconds * static_cast<double>(steps_) / run(lattice, Precision::float64));
+    }
+    const double states = peak_memory(comm_) / (nodes_ * sizeof(double) * state_.components());
+    journal_.set(key + "_peak_states", states);
+    journal_.note("lifting {}: {:.4g} s, the time of {:.4g} steps, in the memory of {:.3g} states",
+                  label, samples_.median(key + "_seconds"), samples_.median(key + "_steps_time"),
+                  states);
+  }
+
   /// The time of work(state), without that of converting the state.
   template <class Work>
   double timed_in(Precision precision, Work work) {

@@ -7,10 +7,16 @@
 
 #include "base/indexing.hpp"
 #include "base/stopwatch.hpp"
+#include "enskog/lifting/lift.hpp"
 #include "lattice/row_ops.hpp"
 #include "parallel/collective.hpp"
 
 namespace enskog {
+namespace {
+
+constexpr double tunnel_speed = 0.02;
+
+}  // namespace
 
 Field vortex_fields(const Lattice& lattice) {
   constexpr double speed = 0.05;
@@ -74,7 +80,9 @@ Tunnel tunnel_with_ball(const Decomposition& grid) {
   std::fill_n(boundaries.faces.begin(), 2 * d, Face::wall);
   boundaries.faces[0] = Face::inlet;
   boundaries.faces[1] = Face::outlet;
-  boundaries.inlet_velocity = [](const Vector3&, double) { return Vector3{0.02, 0.0, 0.0}; };
+  boundaries.inlet_velocity = [](const Vector3&, double) {
+    return Vector3{tunnel_speed, 0.0, 0.0};
+  };
   boundaries.surface = [=](const Index3& node, const Index3& direction) {
     const auto [c, b, a] = quadratic(node, direction);
     const double fraction = (-b - std::sqrt(std::max((b * b) - (4.0 * a * c), 0.0))) / (2.0 * a);
@@ -84,6 +92,16 @@ Tunnel tunnel_with_ball(const Decomposition& grid) {
 }
 
 // Grains at random places leave the share exp(-their volume / the grid's) of the grid free.
+Field developed_fields(Lattice& tunnel) {
+  constexpr int steps = 400;
+  Field fields = allocate(tunnel.decomposition(), tunnel.field_count());
+  std::ranges::fill(fields[0], 1.0);
+  std::ranges::fill(fields[1], tunnel_speed);
+  Field state = lift(tunnel, fields, {.method = Method::equilibrium}).state;
+  tunnel.advance(state, steps);
+  return restrict(tunnel, state);
+}
+
 Walls rock_walls(const Decomposition& grid) {
   constexpr int radius = 6;
   constexpr double porosity = 0.2;

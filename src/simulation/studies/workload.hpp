@@ -22,6 +22,10 @@ struct Tunnel {
 };
 Tunnel tunnel_with_ball(const Decomposition& grid);
 
+/// The flow in a tunnel, 400 steps after a sudden start. By then its walls have spread the short
+/// waves that make lifting dear, and a longer run changes the cost little.
+Field developed_fields(Lattice& tunnel);
+
 /// A periodic rock of overlapping round grains 12 nodes across, with a porosity near 20%.
 Walls rock_walls(const Decomposition& grid);
 
