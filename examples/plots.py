@@ -16,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
-from matplotlib.patches import Circle, Rectangle
+from matplotlib.patches import Rectangle
 from program import EXAMPLES, Array, Program, add_program_option
 
 STARTS = {"equilibrium": "equilibrium", "ce": "first order", "auto": "lifted"}
