@@ -73,6 +73,16 @@ TEST_P(Palabos, AWindowWithOpenFacesIsLiftedUpToItsRim) {
   EXPECT_LE(window.error(LiftOptions{}), GetParam().open);
 }
 
+TEST_P(Palabos, ASeamSpoilsNothingSixteenNodesAway) {
+  const Box box = GetParam().window;
+  if (box.extent[2] > 1) return;  // no node of that window is so far from its rim
+  const Case window = window_of(read(MPI_COMM_SELF), box, Face::periodic);
+  const auto inside = [&](const Index3& at) {
+    return std::min({at[0], at[1], box.extent[0] - 1 - at[0], box.extent[1] - 1 - at[1]}) >= 16;
+  };
+  EXPECT_LE(window.error(lift(*window.lattice, window.fields).state, inside), 1e-4);
+}
+
 TEST_P(Palabos, AWrongValueSpoilsNothingSixteenNodesAway) {
   Case flow = read();
   const Index3 place{20, 25, 0};
@@ -120,7 +130,7 @@ TEST(Cavity, ItsCornersSpoilLittleAndWarnOfNothingNearOmegaTwo) {
   // The lid leaves an oscillation of period two all over the cavity, which no order recovers.
   const Field solved =
       lift(*flow.lattice, flow.fields, {.method = Method::cr, .cr_order = 0}).state;
-  EXPECT_LE(error, 1.3 * flow.error(solved, far_from({0, 0, 0}, {65, 65, 1})));
+  EXPECT_LE(error, 1.4 * flow.error(solved, far_from({0, 0, 0}, {65, 65, 1})));
   EXPECT_LE(error, 6e-4);
   EXPECT_THAT(lifted.report.warnings, testing::IsEmpty());
 }

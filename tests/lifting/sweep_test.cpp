@@ -1,6 +1,7 @@
 // The method `automatic` on seeded flows: every lattice, equilibrium and operator, omega from 0.55
-// to 1.99, 16 to 128 nodes per wavelength, and speeds up to 0.1. The factors of the estimate were
-// chosen on seeds below 8000, so these start there. ENSKOG_SWEEP sets how many there are.
+// to 1.99, 16 to 128 nodes per wavelength, and speeds up to 0.1, some with walls. The factors of
+// the estimate were chosen on seeds below 8000, so these start there. ENSKOG_SWEEP sets how many
+// there are.
 
 #include <gmock/gmock.h>
 
@@ -125,6 +126,8 @@ TEST(Sweep, KnowsTheErrorOfAWrongValue) {
 
 TEST(Sweep, NoiseIsNotMagnifiedAndGetsAWarning) {
   sweep(0, 24, [](Case& flow, unsigned seed) {
+    // In a flow with a shock, the shock may outweigh the noise.
+    const bool is_resolved = flow.error(LiftOptions{}) < 0.1;
     const double amplitude = std::pow(10.0, -3.0 - (seed % 3));
     for (int k = 0; k < flow.fields.components(); ++k) {
       for_each_node(flow.lattice->decomposition(), [&](std::size_t node, const Index3& at) {
@@ -134,7 +137,7 @@ TEST(Sweep, NoiseIsNotMagnifiedAndGetsAWarning) {
     const Lifted lifted = lift(*flow.lattice, flow.fields);
     EXPECT_LE(flow.error(lifted), 2.5 * flow.error(first_order));
     EXPECT_THAT(lifted.report.warnings, testing::SizeIs(1));
-    if (amplitude > 5e-4) {
+    if (amplitude > 5e-4 && is_resolved) {
       EXPECT_THAT(lifted.report.warnings, testing::ElementsAre(testing::HasSubstr("noise")));
     }
   });

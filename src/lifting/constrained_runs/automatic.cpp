@@ -26,6 +26,8 @@ namespace {
 
 /// First order errs by more than this on all but the smoothest flows, on which no order fails.
 constexpr double least_error_of_first_order = 1e-2;
+/// A node whose own estimate is below this has been spared by whatever made them fail.
+constexpr double sound_error = 1e-3;
 /// A state is better than first order if it lies further from it than twice its error, which may be
 /// three times the estimate.
 constexpr double sure_distance = 6.0;
@@ -86,7 +88,7 @@ Flaws mend(TrialRuns& runs, Field& mended) {
 /// Where Constrained Runs have failed, replaces their state by a simpler one, and returns its name.
 /// Collective.
 std::optional<std::string> fall_back(Stepper& stepper, const Field& fields, Findings& found,
-                                     Field& state) {
+                                     std::span<const double> squares, Field& state) {
   if (found.error < least_error_of_first_order * found.size) return std::nullopt;
   if (has_no_stress(stepper, fields)) {
     state = equilibrium_state(stepper, fields);
@@ -98,9 +100,15 @@ std::optional<std::string> fall_back(Stepper& stepper, const Field& fields, Find
   const double distance =
       fluid_distance(stepper, first_order, state) / std::sqrt(fluid_nodes(stepper));
   if (distance > sure_distance * found.error) return std::nullopt;
-  state = std::move(first_order);
+  const double size = norms(stepper, first_order).nonequilibrium / std::sqrt(fluid_nodes(stepper));
+  const double sound = sound_error * size * root_mean_over_fluid(stepper, squares) / found.error;
+  for (int i = 0; i < state.components(); ++i) {
+    for (std::size_t node = 0; node < state.nodes(); ++node) {
+      if (!(squares[node] < sound * sound)) state[i][node] = first_order[i][node];
+    }
+  }
   found.error = distance;
-  return "first order";
+  return "first order where Constrained Runs fail";
 }
 
 }  // namespace
@@ -141,7 +149,9 @@ Lifted lift_automatically(Stepper& stepper, const Field& fields, const LiftOptio
   Lifted result{iteration.finish(), {}};
   // What a guessed rule at open nodes leaves, first order has too.
   const bool may_fail = is_lattice && (found.is_misfit || !runs.has_open_nodes());
-  const auto simpler = may_fail ? fall_back(stepper, fields, found, result.state) : std::nullopt;
+  const auto simpler = may_fail
+                           ? fall_back(stepper, fields, found, iteration.squares(), result.state)
+                           : std::nullopt;
   result.report = diagnose(runs, relaxation, options, found, flaws, iteration.squares());
   if (simpler) result.report.description = *simpler;
   if (found.is_misfit && result.report.warnings.empty()) {

@@ -155,6 +155,7 @@ void Search::raise_order() {
                                 : converge(order, residual(order), term, end);
     const bool stalls =
         left.mean > solved.mean && (std::isinf(goal.median) || left.median > solved.median);
+    if (is_split && left.mean > found_.size) least_error_ = left.mean;
     // Short waves would swamp the next term.
     if (stalls && is_rough && !magnifies()) return estimate(term.mean, left.mean);
     if (stalls || (is_rough && !found_.is_local) || (is_split && short_waves_ > 0.0))
@@ -177,7 +178,8 @@ void Search::estimate(double term, double next) {
   }
   // The matrix is blind to a fast moment's error that streaming turns into a slow one's.
   if (uses_matrix()) error *= std::sqrt(relaxation_.slowest * relaxation_.fastest_rate);
-  found_.error = std::hypot(error, magnifies() ? slow_hidden_share * hidden_ : hidden_);
+  found_.error = std::hypot(std::max(error, least_error_),
+                            magnifies() ? slow_hidden_share * hidden_ : hidden_);
 }
 
 Level Search::converge(int order, const TimeSum& sum, Level before, const Level& goal) {

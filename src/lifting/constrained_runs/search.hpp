@@ -68,6 +68,7 @@ class Search {
   double paying_share_;
   double short_waves_ = 0.0;  ///< the error that the long run has removed
   double hidden_ = 0.0;       ///< the error in short waves that is left, and that no residual shows
+  double least_error_ = 0.0;  ///< of an iteration that has diverged
   bool has_long_waves_ = false;  ///< and no others, in the last residual
   NodeMask rough_nodes_;
 };
