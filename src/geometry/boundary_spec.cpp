@@ -129,7 +129,7 @@ Boundaries::Acceleration acceleration_of(const BoundarySpec& spec, int axis, con
 bool BoundarySpec::operator==(const BoundarySpec& other) const {
   const auto values = [](const BoundarySpec& s) {
     return std::tie(s.faces, s.inlet_velocity, s.wall_velocity, s.outlet_pressure, s.surface,
-                    s.held_velocity, s.held_pressure, s.acceleration);
+                    s.held_velocity, s.held_pressure, s.acceleration, s.scalar);
   };
   return values(*this) == values(other) &&
          (mesh == other.mesh || (mesh && other.mesh && *mesh == *other.mesh));
@@ -144,6 +144,11 @@ BoundarySpec for_finer_grid(BoundarySpec spec, const Index3& coarse_size, double
   for (std::string& source : spec.acceleration) keep_grid(source);
   keep_grid(spec.outlet_pressure);
   keep_grid(spec.surface);
+  if (spec.scalar) {
+    for (std::string& source : spec.scalar->faces) keep_grid(source);
+    keep_grid(spec.scalar->wall);
+    keep_grid(spec.scalar->source);
+  }
   spec.held_velocity = {};
   return spec;
 }

@@ -11,6 +11,7 @@
 #include "enskog/model/model.hpp"
 #include "enskog/model/units.hpp"
 #include "enskog/parallel/field.hpp"
+#include "geometry/scalar_spec.hpp"
 #include "geometry/stl.hpp"
 
 namespace enskog {
@@ -45,6 +46,8 @@ struct BoundarySpec {
   std::array<std::string, 3> acceleration{};
   /// For a component of the second kind, its values at the rank's own nodes.
   std::array<std::shared_ptr<const Field>, 3> acceleration_array{};
+
+  std::optional<ScalarSpec> scalar{};
 
   [[nodiscard]] bool accelerates() const { return acceleration != decltype(acceleration){}; }
   [[nodiscard]] bool has_surface() const { return !surface.empty() || mesh != nullptr; }

@@ -1,6 +1,7 @@
 enskog_layer(
   lattice
-  SOURCES engine.cpp
+  SOURCES carried_scalar.cpp
+          engine.cpp
           flow_sums.cpp
           halo.cpp
           integrals.cpp

@@ -84,7 +84,7 @@ const PorousSteps* Engine::porous_steps(std::int64_t steps) {
 template <class Scalar, class State>
 void Engine::advance_in(State& state, std::int64_t steps) {
   if (steps == 0) return;
-  if (const PorousSteps* const porous = porous_steps(steps)) {
+  if (const PorousSteps* const porous = carried == nullptr ? porous_steps(steps) : nullptr) {
     std::array<Scalar*, max_directions> rows{};
     for (int i = 0; i < state.components(); ++i) rows[i] = state[i].data();
     if constexpr (std::is_same_v<Scalar, float>) {
@@ -99,21 +99,30 @@ void Engine::advance_in(State& state, std::int64_t steps) {
     const auto levels = static_cast<int>(std::min<std::int64_t>(blocking.steps, steps - done));
     Sweep<Scalar>(*this, state, done, levels, steps, nullptr).run();
   }
+  finish_run<Scalar>(state, steps);
+}
+
+template <class Scalar, class State>
+void Engine::finish_run(State& state, std::int64_t steps) {
   const Box box{{0, 0, 0}, grid.local().extent};
   const StreamedRows<Scalar> rows(state, stencil_of(model.lattice), box.extent, steps);
+  const bool flows = carried == nullptr || !carried->model().frozen_flow;
   std::size_t row = 0;
   for_each_row(box, [&](int y, int z) {
     const int n = box.extent[0];
-    const ConstRows g = links.acceleration(row * n, n, time + steps);
-    if (links.has_links(row) || g != nullptr) {
-      rows.with_rows(y, z, 1, [&](Scalar* const* f) {
-        if (links.has_links(row)) links.give_back(row, f, time + steps);
-        if (g != nullptr) push(f, g, false, n);
-      });
+    const auto arrive = [&](Scalar* const* f) {
+      if (flows && links.has_links(row)) links.give_back(row, f, time + steps);
+      if (carried != nullptr) carried->arrive(carried->rows_at(steps), y, z, 1, f, time + steps);
+      const ConstRows g = flows ? links.acceleration(row * n, n, time + steps) : nullptr;
+      if (g != nullptr) push(f, g, false, n);
+    };
+    if (links.has_links(row) || boundaries.accelerates() || carried != nullptr) {
+      rows.with_rows(y, z, 1, arrive);
     }
     ++row;
   });
-  rows.settle();
+  if (flows) rows.settle();
+  if (carried != nullptr) carried->rows_at(steps).settle();
 }
 
 void Engine::advance(Field& state, std::int64_t steps) { advance_in<double>(state, steps); }

@@ -14,6 +14,7 @@
 
 namespace enskog {
 
+class CarriedScalar;
 class SingleState;
 
 /// Sees the row that starts at `node` as it is `time` steps into a run, before its collision.
@@ -62,6 +63,8 @@ class Engine {
   BoundaryLinks links;
   /// The step at which advance() and follow() start. Neither changes it.
   std::int64_t time = 0;
+  /// While it is set, advance() steps it with the flow.
+  CarriedScalar* carried = nullptr;
 
  private:
   template <class Scalar>
@@ -69,6 +72,10 @@ class Engine {
 
   template <class Scalar, class State>
   void advance_in(State& state, std::int64_t steps);
+
+  /// Takes the rows of a run's last time to a plain state.
+  template <class Scalar, class State>
+  void finish_run(State& state, std::int64_t steps);
 
   /// For RunHints::skip, at each of the rank's nodes. Empty if none is solid.
   std::vector<std::uint8_t> skip_;

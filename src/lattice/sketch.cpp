@@ -85,6 +85,13 @@ Sketch sketch_of_fields(const Lattice& lattice, const Field& fields, int size, b
                         [&](std::size_t first, int) { return rows.at(first); });
 }
 
+Sketch sketch_of_values(const Decomposition& grid, std::span<const double> values, int size) {
+  Sketcher sketcher(grid, size);
+  for (std::size_t node = 0; node < values.size(); ++node)
+    sketcher.add(mixed_word(sketcher.place_of(node), 0), 0, values[node]);
+  return sketcher.total();
+}
+
 Sketch sketch_of_solid(const Lattice& lattice, int size) {
   Sketcher sketcher(lattice.decomposition(), size);
   const auto solid = lattice.solid();

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <type_traits>
 #include <vector>
 
 #include "base/indexing.hpp"
 #include "geometry/faces.hpp"
+#include "lattice/carried_scalar.hpp"
 #include "lattice/engine.hpp"
 #include "parallel/cache_line.hpp"
 
@@ -35,6 +37,8 @@ inline int typical_row(const Decomposition& grid) { return grid.size()[0] / grid
 /// A cut along x has no shell. The ranks on either side move their fronts together, and exchange
 /// the ends of the rows as they go. Each level then follows two planes behind the last, so that it
 /// needs only what the previous front has sent.
+///
+/// A carried scalar's rows go with the flow's. A frozen flow's rows are left as they are.
 template <class Scalar>
 class Engine::Sweep {
  public:
@@ -54,18 +58,29 @@ class Engine::Sweep {
         has_shell_{false, needs_shell(engine, 1), needs_shell(engine, 2)},
         visit_(visit),
         held_(held),
-        row_ends_(engine.halo) {
+        row_ends_(engine.halo),
+        carried_(engine.carried),
+        flows_(carried_ == nullptr || !carried_->model().frozen_flow) {
     rows_.reserve(levels + 1);
     for (int level = 0; level <= levels; ++level) {
       rows_.emplace_back(state, stencil_, extent_, start + level);
+      if (carried_ != nullptr) carried_rows_.push_back(carried_->rows_at(start + level));
     }
+    if (carried_ == nullptr) return;
+    carried_ends_.emplace(carried_->halo());
+    if (extent_[2] == 1) return;
+    // A block of both sets takes the same room in the cache.
+    const auto flow_bytes = static_cast<int>(stencil_.q * sizeof(Scalar));
+    const auto more_bytes = static_cast<int>(carried_->velocities().size() * sizeof(double));
+    block_ = std::max(block_ * flow_bytes / (flow_bytes + more_bytes), 1);
   }
 
   void run() {
     for (int level = 0; level < levels_; ++level) {
       const bool streams = start_ + level < end_;
       update_shell(level, 0, 0);
-      if (streams) {
+      if (streams && carried_ != nullptr) carried_->halo().start(carried_rows_[level + 1]);
+      if (streams && flows_) {
         engine_.halo.start(rows_[level + 1]);
         engine_.links.start_exchange(engine_.time + start_ + level);
       }
@@ -75,7 +90,8 @@ class Engine::Sweep {
       if (level == 0) update_interior();
       if (level < last) update_shell(level + 1, 1, level + 1 < last ? level : level / 2);
       if (level == last && level > 0) update_shell(level, ((level - 1) / 2) + 1, level - 1);
-      if (streams) {
+      if (streams && carried_ != nullptr) carried_->halo().finish(carried_rows_[level + 1]);
+      if (streams && flows_) {
         engine_.halo.finish(rows_[level + 1]);
         engine_.links.finish_exchange(engine_.time + start_ + level);
       }
@@ -97,6 +113,15 @@ class Engine::Sweep {
   };
 
   [[nodiscard]] bool is_cut(int axis) const { return engine_.grid.parts()[axis] > 1; }
+
+  void send_row_ends() {
+    row_ends_.send();
+    if (carried_ends_) carried_ends_->send();
+  }
+  void finish_row_ends() {
+    row_ends_.finish();
+    if (carried_ends_) carried_ends_->finish();
+  }
 
   /// Besides the cuts along y and z, the rows on a slip face or an outlet need one if x is cut,
   /// because those conditions send their own messages along the face, once a step.
@@ -125,8 +150,8 @@ class Engine::Sweep {
         update_rows(level, {std::max(extent_[1] - 1 - deepest, low_end), end}, z, nullptr);
       }
     }
-    row_ends_.send();
-    row_ends_.finish();
+    send_row_ends();
+    finish_row_ends();
   }
 
   /// Where the interior takes a level. Around an axis that is not cut, each level starts one row
@@ -149,7 +174,7 @@ class Engine::Sweep {
       for (int front_z = 0; front_z < end_z; ++front_z) {
         for (int level = 0; level < levels_; ++level) {
           // With two batches to a front, each travels while the other one's levels are updated.
-          if (level == levels_ / 2) row_ends_.send();
+          if (level == levels_ / 2) send_row_ends();
           const int z = front_z - (planes_behind * level);
           const Range planes = interior(2, level);
           if (z < planes.first || z >= planes.end) continue;
@@ -160,10 +185,10 @@ class Engine::Sweep {
           update_rows(level, {std::max(first, rows.first), std::min(first + block_, rows.end)},
                       wrapped(2, z), &upcoming);
         }
-        row_ends_.send();
+        send_row_ends();
       }
     }
-    row_ends_.finish();
+    finish_row_ends();
   }
 
   [[nodiscard]] int wrapped(int axis, int position) const {
@@ -179,7 +204,12 @@ class Engine::Sweep {
         hints.upcoming =
             share_of_prefetch(level, wrapped(1, next + upcoming->rows_ahead), upcoming->z);
       }
-      update(level, y, z, count, hints);
+      if (flows_) {
+        update(level, y, z, count, hints);
+      } else {
+        bring_scalar(level, y, z, count, nullptr);
+        collide_scalar(level, y, z, count, nullptr);
+      }
       next += count;
       nodes_since_poll_ += count * extent_[0];
       if (nodes_since_poll_ < nodes_per_poll) continue;
@@ -222,6 +252,16 @@ class Engine::Sweep {
     engine_.kernels.collide_held(rules_, inputs.data(), n, &hints);
   }
 
+  void bring_scalar(int level, int y, int z, int count, Scalar* const* f) {
+    const std::int64_t time = start_ + level;
+    if (time > 0) carried_->arrive(carried_rows_[level], y, z, count, f, engine_.time + time);
+  }
+
+  void collide_scalar(int level, int y, int z, int count, Scalar* const* f) {
+    carried_->collide(carried_rows_[level], y, z, count, f, engine_.time + start_ + level);
+    if (carried_ends_ && is_cut(0)) carried_ends_->add(carried_rows_[level], y, z, count);
+  }
+
   void update(int level, int y, int z, int count, RunHints<Scalar>& hints) {
     const std::size_t first_row = y + (static_cast<std::size_t>(z) * extent_[1]);
     const std::int64_t time = start_ + level;
@@ -240,12 +280,13 @@ class Engine::Sweep {
         return pointers.data();
       };
       const int n = count * extent_[0];
-      const ConstRows g = links.acceleration(first_row * extent_[0], n, engine_.time + time);
       for (int r = 0; r < count; ++r) {
         if (time > 0 && links.has_links(first_row + r)) {
           links.give_back(first_row + r, row(r), engine_.time + time);
         }
       }
+      if (carried_ != nullptr) bring_scalar(level, y, z, count, f);
+      ConstRows g = links.acceleration(first_row * extent_[0], n, engine_.time + time);
       if (time > 0 && g != nullptr) engine_.push(f, g, false, n);
       if constexpr (!single) {
         for (int r = 0; r < count && visit_ != nullptr; ++r) {
@@ -259,6 +300,13 @@ class Engine::Sweep {
         collide_held(f, first_row * extent_[0], n, hints);
       } else {
         engine_.kernels.collide(rules_, f, n, &hints);
+      }
+      // The flow's collision goes first, because it hides the wait for the memory.
+      if (carried_ != nullptr) {
+        collide_scalar(level, y, z, count, f);
+        // The density has been rounded anew, and a run that starts here knows only this one.
+        if (carried_->is_buoyant())
+          g = links.acceleration(first_row * extent_[0], n, engine_.time + time);
       }
       if (g != nullptr) engine_.push(f, g, true, n);
       for (int r = 0; r < count; ++r) {
@@ -283,6 +331,10 @@ class Engine::Sweep {
   const Field* held_;
   std::vector<StreamedRows<Scalar>> rows_;
   Halo::RowEnds<Scalar> row_ends_;
+  CarriedScalar* carried_;
+  bool flows_;
+  std::vector<StreamedRows<double>> carried_rows_;
+  std::optional<Halo::RowEnds<double>> carried_ends_;
 };
 
 }  // namespace enskog

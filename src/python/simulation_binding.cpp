@@ -184,6 +184,12 @@ nb::object fields_array(BoundSimulation& bound) {
       bound.shape());
 }
 
+nb::object scalar_array(BoundSimulation& bound) {
+  const auto values =
+      bound.call([](const Simulation& flow) { return std::make_shared<Field>(flow.scalar()); });
+  return values->components() == 0 ? nb::none() : to_array(values, bound.shape());
+}
+
 nb::bytes solid_flags(BoundSimulation& bound) {
   const auto solid = bound.call([](const Simulation& flow) { return flow.lattice().solid(); });
   return nb::bytes(static_cast<const void*>(solid.data()), solid.size());
@@ -239,6 +245,8 @@ nb::dict results_dict(BoundSimulation& bound) {
   result["force_coefficient"] = found.force_coefficient;
   result["flow_rate"] = found.flow_rate;
   result["face_force"] = found.face_force;
+  result["scalar_total"] = found.scalar_total;
+  result["scalar_flux"] = found.scalar_flux;
   return result;
 }
 
@@ -278,6 +286,7 @@ void bind_simulation(nb::module_& module) {
       .def("units", units_tuple)
       .def("populations", populations)
       .def("fields", fields_array)
+      .def("scalar", scalar_array)
       .def("solid", solid_flags)
       .def("lift_report", lift_report_dict)
       .def("report", report_dict)

@@ -41,7 +41,7 @@ Averages::Averages(const Lattice& lattice, std::int64_t wanted_step, std::int64_
       loads_(mean_loads_count + 3) {}
 
 std::optional<Averages> Averages::read(const std::filesystem::path& file, const Lattice& lattice,
-                                       std::int64_t wanted_step) {
+                                       std::int64_t wanted_step, bool with_scalar) {
   const Decomposition& grid = lattice.decomposition();
   const Header header = read_own_header(file, grid);
   if (!header.has("average_steps")) return std::nullopt;
@@ -54,14 +54,22 @@ std::optional<Averages> Averages::read(const std::filesystem::path& file, const 
   Averages averages(lattice, wanted_step, std::llround(steps[1]),
                     {lattice, std::move(*sums), std::llround(steps[2])});
   averages.loads_ = loads;
+  if (with_scalar) {
+    std::optional<Field> scalar = read_own_field(file, "/average/scalar_sum", grid, 1);
+    if (!scalar) return std::nullopt;
+    averages.scalar_sum_ = std::move(*scalar);
+  }
   // A run without averages may have taken the state on.
   if (averages.next_step() < lattice.time()) return std::nullopt;
   return averages;
 }
 
 // Welford's recurrence, which keeps the digits of a small fluctuation.
-void Averages::add(StateView state, const Loads& loads) {
+void Averages::add(StateView state, const Loads& loads, Field scalar) {
   flow_.add(state);
+  for (std::size_t node = 0; node < scalar_sum_.nodes(); ++node)
+    scalar[0][node] += scalar_sum_[0][node];
+  scalar_sum_ = std::move(scalar);
   for_each_load(loads, [&](std::size_t k, double value) {
     const double departure = value - loads_[k];
     loads_[k] += departure / static_cast<double>(count());
@@ -103,6 +111,12 @@ void Averages::store(Additions& additions, const Units& units) const {
   });
   add("sums", "qzyx", flow_.sums().components(),
       [this](int k, std::size_t node) { return flow_.sums()[k][node]; });
+  if (scalar_sum_.components() > 0) {
+    add("scalar", "zyx", 1, [this](int, std::size_t node) {
+      return scalar_sum_[0][node] / static_cast<double>(count());
+    });
+    add("scalar_sum", "qzyx", 1, [this](int, std::size_t node) { return scalar_sum_[0][node]; });
+  }
   additions.attributes["average_steps"] =
       Numbers{static_cast<double>(wanted_step_), static_cast<double>(first_step_),
               static_cast<double>(count())};

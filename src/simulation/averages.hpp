@@ -29,7 +29,7 @@ class Averages {
 
   /// Those that a file holds, if they were wanted from this step. Collective.
   static std::optional<Averages> read(const std::filesystem::path& file, const Lattice& lattice,
-                                      std::int64_t wanted_step);
+                                      std::int64_t wanted_step, bool with_scalar = false);
 
   [[nodiscard]] std::int64_t count() const { return flow_.count(); }
   [[nodiscard]] std::int64_t first_step() const { return first_step_; }
@@ -38,7 +38,8 @@ class Averages {
     return first_step_ + (count() * FlowSums::interval);
   }
 
-  void add(StateView state, const Loads& loads);
+  /// The scalar has no component if the flow carries none.
+  void add(StateView state, const Loads& loads, Field scalar = {});
 
   /// It has no torque.
   [[nodiscard]] Loads mean_loads() const;
@@ -56,6 +57,7 @@ class Averages {
   std::int64_t wanted_step_;
   std::int64_t first_step_;
   FlowSums flow_;
+  Field scalar_sum_;
   /// The means of the force and of each face's force and outflow, and then the force's sums of
   /// squared departures.
   std::vector<double> loads_;

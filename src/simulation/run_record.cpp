@@ -31,6 +31,7 @@ Attributes RunRecord::attributes(MPI_Comm comm, bool of_state) const {
   add("series_marks", series.numbers());
   if (!of_state) return result;
   add("start_sketch", start);
+  add("scalar_start_sketch", scalar_start);
   add("history_gauges", gauges);
   if (settling.step < 0) return result;
   add("steady_look", {static_cast<double>(settling.step), settling.recent_change, settling.change});
@@ -47,6 +48,7 @@ RunRecord RunRecord::read(const Header& header) {
   RunRecord record{listed_numbers(header, "start_sketch"), marks("history_marks"),
                    marks("series_marks")};
   record.gauges = listed_numbers(header, "history_gauges");
+  record.scalar_start = listed_numbers(header, "scalar_start_sketch");
   if (const auto look = listed_numbers(header, "steady_look"); look.size() == 3) {
     record.settling = {static_cast<std::int64_t>(look[0]), listed_numbers(header, "steady_sketch"),
                        listed_numbers(header, "steady_sketch_1000"), look[1], look[2]};

@@ -29,6 +29,8 @@ struct RunRecord {
   Marks history{};
   Marks series{};
   Settling settling{};
+  /// Like `start`, of the scalar.
+  Sketch scalar_start{};
   /// What the history's columns were measured at: a digest of `force_where`, then of each probe.
   std::vector<double> gauges{};
 

@@ -8,6 +8,7 @@
 #include "enskog/lattice/lattice.hpp"
 #include "enskog/model/units.hpp"
 #include "geometry/boundary_spec.hpp"
+#include "lattice/carried_scalar.hpp"
 #include "lattice/state_view.hpp"
 #include "simulation/averages.hpp"
 #include "simulation/run_record.hpp"
@@ -28,6 +29,8 @@ struct RunState {
   std::optional<SingleState> single{};
   RunRecord record{};
   std::optional<Averages> averages{};
+  /// Null unless the flow carries one.
+  std::unique_ptr<CarriedScalar> scalar{};
 
   [[nodiscard]] const Decomposition& grid() const { return lattice->decomposition(); }
   [[nodiscard]] std::int64_t step() const { return lattice->time(); }
@@ -38,8 +41,12 @@ struct RunState {
   void advance(std::int64_t steps);
   /// In lattice units.
   [[nodiscard]] Field fields() const;
+  /// It has no component if the flow carries no scalar.
+  [[nodiscard]] Field scalar_values() const { return scalar ? scalar->values(view()) : Field(); }
   Field& in_double_precision();
-  /// With the record and the averages.
+  /// Adds the scalar's values to a file, if there is one.
+  void add_scalar_to(Additions& additions) const;
+  /// With the scalar, the record and the averages.
   void save(const std::filesystem::path& path, const Field* error_map = nullptr,
             Additions additions = {}) const;
 };

@@ -13,6 +13,7 @@
 #include "simulation/setup/checkpoint.hpp"
 #include "simulation/setup/flow_scales.hpp"
 #include "simulation/setup/preparation.hpp"
+#include "simulation/setup/scalar_start.hpp"
 #include "simulation/setup/start.hpp"
 
 namespace enskog {
@@ -55,7 +56,7 @@ struct Simulation::Parts {
   void inherit_averages(const std::filesystem::path& file) {
     RunState& now = started();
     const auto wanted = first_averaged_step(description, now.units);
-    if (wanted) now.averages = Averages::read(file, *now.lattice, *wanted);
+    if (wanted) now.averages = Averages::read(file, *now.lattice, *wanted, now.scalar != nullptr);
   }
 
   /// Starts and runs. It refuses as early as it can what would only fail after the steps.
@@ -67,6 +68,8 @@ struct Simulation::Parts {
     RunState& now = started();
     if (now.record.start.empty())
       now.record.start = sketch_of_start(data, *now.lattice, now.view());
+    if (now.scalar && now.record.scalar_start.empty())
+      now.record.scalar_start = sketch_of_scalar(now.grid(), now.scalar_values());
     return run_case(description, range(), now, watching(), context, simulation, journal);
   }
 
@@ -167,6 +170,12 @@ std::string Simulation::export_to(const std::string& code) {
   if (!target) throw input_error("{} is not one of {}", in_quotes(code), join(names<Target>, ", "));
   require(description, "output", "give the file to write");
   require_distinct(description, "input", "output");
+  if (parts.data.boundaries().scalar) {
+    throw input_error(
+        "a state with a scalar cannot be exported: only the flow's populations have a convention "
+        "for {}",
+        name(*target));
+  }
   const Convention convention = convention_of(*target, model(), parts.data.boundaries());
   check_hdf5_writable(parts.data.comm(), description.output);
   if (!parts.state) parts.data.require_state();
@@ -208,6 +217,8 @@ Field Simulation::fields() const {
   }
   return values;
 }
+
+Field Simulation::scalar() const { return parts_->started().scalar_values(); }
 
 Results Simulation::results() const { return parts_->watching().meter.measure(); }
 

@@ -99,7 +99,7 @@ TEST_F(Outputs, ThatWereAlteredAreRefusedUntilTheChecksumIsDeleted) {
   Metadata edited = forced;
   edited.model.omega = 1.25;
   expect_saved(at("a.h5"), edited);
-  put_attribute("a.h5", "format_version", {4.0});
+  put_attribute("a.h5", "format_version", {5.0});
   EXPECT_THAT(load, is_refused("use a newer Enskog"));
 }
 

@@ -267,3 +267,17 @@ def test_lift_for_on_three_ranks_gives_the_state_of_one():
             print(difference)
     """
     assert float(python(script, "mpirun", "-n", "3")) < 1e-13
+
+
+def test_a_scalar_is_carried_and_passed_on_with_its_state() -> None:
+    dye = np.tile(2 + np.sin(2 * np.pi * np.arange(40) / 40), (6, 1))
+    model = {"lattice": "D2Q9", "omega": 1.5, "velocity_x": 0.05}
+    flow = enskog.Simulation(scalar=dye, scalar_diffusivity=0.02, **model)
+    start = flow.state
+    flow = enskog.Simulation(input=flow.run(120).state).run(80)
+    np.testing.assert_allclose(start.scalar, dye, atol=1e-14)
+    height = np.exp(-0.02 * 200 * (2 * np.pi / 40) ** 2)
+    np.testing.assert_allclose(flow.state.scalar, 2 + height * np.roll(dye - 2, 10, 1), atol=5e-3)
+    assert flow.scalar_total == pytest.approx(dye.sum(), rel=1e-13)
+    assert flow.scalar_flux == {}
+    assert enskog.lift(size=(8, 6), **model).scalar is None

@@ -6,4 +6,7 @@ enskog_test(settings SOURCES settings_test.cpp physics_test.cpp RANKS 2)
 enskog_test(runs SOURCES answers_test.cpp own_files_test.cpp RANKS 1 2 3 4 8)
 target_compile_definitions(runs_test PRIVATE FIXTURES="${PROJECT_SOURCE_DIR}/tests/io/fixtures")
 enskog_test(physics_check SOURCES physics_check_test.cpp RANKS 1)
+# A carried scalar: what must hold on any ranks, and flows with a known answer.
+enskog_test(scalar SOURCES scalar_test.cpp RANKS 1 2 3 4 8)
+enskog_test(transport SOURCES transport_test.cpp RANKS 1)
 enskog_test(force SOURCES force_test.cpp RANKS 1 2 3 4 8)

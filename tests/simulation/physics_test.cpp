@@ -161,8 +161,9 @@ TEST_F(Advice, AFilesDensityFarFromTheReferenceIsNamed) {
 TEST_F(Advice, ATryAtADyeIsToldWhatIsPossible) {
   const std::string dye =
       "lattice = D2Q5; size = 9,8; diffusivity = 0.1; density = 1; velocity_x = 0.005;";
-  EXPECT_THAT(all_warnings(lifted(dye + "equilibrium = linear")), HasSubstr("lift_for"));
-  EXPECT_THAT([&] { lifted(dye); }, is_refused("lift_for"));
+  EXPECT_THAT(all_warnings(lifted(dye + "equilibrium = linear")),
+              HasSubstr("`scalar_diffusivity`"));
+  EXPECT_THAT([&] { lifted(dye); }, is_refused("`scalar_diffusivity`"));
 }
 
 TEST_F(Advice, SolidNodesRefuseAVelocityThatChangesAtAnyTime) {

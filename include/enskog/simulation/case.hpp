@@ -182,6 +182,25 @@ struct Case {
   /// command line. Such a formula gives way to an array of an input that is not a default itself,
   /// and such a method does not put a state's populations aside.
   std::set<std::string> defaults{};
+
+  /// @name A scalar that the flow carries
+  /// The formulas of its faces, walls and source may use the time t.
+  /// @{
+  std::optional<double> scalar_diffusivity{};  ///< turns it on
+  Quantity scalar{};
+  std::string scalar_from{};
+  std::string scalar_x_min{};
+  std::string scalar_x_max{};
+  std::string scalar_y_min{};
+  std::string scalar_y_max{};
+  std::string scalar_z_min{};
+  std::string scalar_z_max{};
+  std::string scalar_wall{};
+  std::string scalar_source{};
+  std::vector<double> buoyancy{};
+  std::optional<double> scalar_reference{};
+  std::optional<bool> frozen_flow{};
+  /// @}
 };
 
 }  // namespace enskog

@@ -45,6 +45,7 @@ struct Results {
     std::vector<double> position;
     double pressure = 0.0;  ///< the density itself, if the model diffuses
     std::vector<double> velocity;
+    std::optional<double> scalar{};
   };
 
   double mass = 0.0;            ///< the integral of the density over the fluid
@@ -67,6 +68,11 @@ struct Results {
   std::vector<std::pair<std::string, double>> flow_rate;
   /// The force on each face that is a wall.
   std::vector<std::pair<std::string, std::vector<double>>> face_force;
+  /// The integral of the scalar, weighted by the density over the reference density.
+  std::optional<double> scalar_total{};
+  /// What leaves of it in a unit of time, through each face that is not periodic, such as "x_min",
+  /// and through the "walls" of solid nodes and surfaces.
+  std::vector<std::pair<std::string, double>> scalar_flux{};
 };
 
 /// Takes a Case from its inputs to a state, and runs it.
@@ -139,6 +145,8 @@ class Simulation {
   [[nodiscard]] const Field& state() const;
   /// The rank's density and velocity, in physical units.
   [[nodiscard]] Field fields() const;
+  /// The rank's scalar, which is 0 at solid nodes. It has no component if the flow carries none.
+  [[nodiscard]] Field scalar() const;
   [[nodiscard]] Results results() const;
   /// @}
 

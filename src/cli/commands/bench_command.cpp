@@ -29,7 +29,8 @@ Command bench_command() {
           "temporary file in the current folder.\n\n"
           "  enskog bench --lattice D3Q19 --size 128,128,128 --walls --lifting",
           {Topic::model},
-          {"size", "parts", "precision", "steps", "tolerance", "output", "report"},
+          {"size", "parts", "precision", "steps", "tolerance", "scalar_diffusivity", "output",
+           "report"},
           {{"repeats",
             {},
             Topic::special,

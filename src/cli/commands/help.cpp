@@ -29,6 +29,7 @@ std::string command_help(const Command& command) {
       {"Formulas in x, y and z, in place of the input or on top of it", {}},
       {"Boundaries (a state brings its own; velocities and pressures may use t)", {}},
       {"Model and units (a file that Enskog wrote brings its own)", {}},
+      {"A scalar that the flow carries, such as a temperature or a dye", {}},
       {"Before lifting", {}},
       {"Method", {}},
       {"Running", {}},

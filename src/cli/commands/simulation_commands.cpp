@@ -85,7 +85,7 @@ Command lift_command() {
           "Finds the state on the slow manifold that has the given density and velocity. Of a\n"
           "state, only the fields are used.\n\n"
           "  enskog lift --input fields.h5 --lattice D2Q9 --omega 1.9 --output state.h5",
-          {files, reading, fields, boundaries, model, preparing, method}};
+          {files, reading, fields, boundaries, model, scalar, preparing, method}};
 }
 
 Command run_command() {
@@ -96,7 +96,7 @@ Command run_command() {
           "Takes --steps steps. A state is continued as it is; fields are lifted first. With\n"
           "--resume, the same command can be repeated until its exit status is 0 and not 75.\n\n"
           "  enskog run --input state.h5 --steps 1000 --output later.h5",
-          {files, reading, fields, boundaries, model, preparing, method, running}};
+          {files, reading, fields, boundaries, model, scalar, preparing, method, running}};
 }
 
 Command export_command() {

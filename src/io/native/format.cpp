@@ -70,10 +70,10 @@ bool written_by_enskog(const Header& header) { return header.has("enskog_version
 Metadata metadata_of(const Header& header) {
   constexpr std::int64_t largest = std::uint64_t{1} << 53U;
   const std::int64_t version = header.integer("format_version", 1, largest);
-  if (version > third_format) {
+  if (version > fourth_format) {
     throw input_error(
         "{} has format_version {}, but Enskog {} reads versions up to {}: use a newer Enskog",
-        header.file.string(), version, ENSKOG_VERSION, third_format);
+        header.file.string(), version, ENSKOG_VERSION, fourth_format);
   }
   verify_attributes(header);
 

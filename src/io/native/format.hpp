@@ -11,10 +11,11 @@ namespace enskog {
 /// A file has the lowest version that can hold it. Version 2 adds faces, surfaces, the cumulant
 /// collision, the subgrid model and the reference density, which a reader of version 1 would
 /// ignore. Version 3 adds the ambient pressure, outlets that are hydrostatic or yield to sound, a
-/// mesh that holds the fluid, and a force that varies.
+/// mesh that holds the fluid, and a force that varies. Version 4 adds a carried scalar.
 inline constexpr std::int64_t first_format = 1;
 inline constexpr std::int64_t second_format = 2;
 inline constexpr std::int64_t third_format = 3;
+inline constexpr std::int64_t fourth_format = 4;
 
 /// Raises the version among a file's attributes to this one, unless it is higher.
 void need_format(Attributes& attributes, std::int64_t version);

@@ -45,7 +45,7 @@ struct DrawnPlane {
 };
 
 /// Collective.
-DrawnPlane middle_plane(const Lattice& lattice, StateView state) {
+DrawnPlane middle_plane(const Lattice& lattice, StateView state, const Field* scalar) {
   const Decomposition& grid = lattice.decomposition();
   const Index3 size = grid.size();
   const Box& own = grid.local();
@@ -59,10 +59,11 @@ DrawnPlane middle_plane(const Lattice& lattice, StateView state) {
     if ((own.offset[1] + y) % stride != 0) continue;
     const std::size_t first = own.index(0, y, z);
     restrict_nodes(lattice, state, first, own.extent[0], fields);
+    if (scalar != nullptr) std::copy_n(&(*scalar)[0][first], own.extent[0], fields[0].begin());
     const auto row = static_cast<std::size_t>((own.offset[1] + y) / stride) * plane.width;
     for (int x = 0; x < own.extent[0]; ++x) {
       if ((own.offset[0] + x) % stride != 0) continue;
-      const double value = lattice.field_count() == 1
+      const double value = lattice.field_count() == 1 || scalar != nullptr
                                ? fields[0][x]
                                : std::hypot(fields[1][x], fields[2][x], fields[3][x]);
       plane.values[row + ((own.offset[0] + x) / stride)] =
@@ -103,9 +104,9 @@ void check_picture_writable(MPI_Comm comm, const std::filesystem::path& path) {
 }
 
 std::pair<double, double> write_picture(const std::filesystem::path& path, const Lattice& lattice,
-                                        StateView state) {
-  const DrawnPlane plane = middle_plane(lattice, state);
-  double least = lattice.field_count() == 1 ? INFINITY : 0.0;
+                                        StateView state, const Field* scalar) {
+  const DrawnPlane plane = middle_plane(lattice, state, scalar);
+  double least = lattice.field_count() == 1 || scalar != nullptr ? INFINITY : 0.0;
   double most = -least;
   for (const double value : plane.values) {
     least = std::fmin(least, value);

@@ -24,6 +24,39 @@ void for_each_formula(Spec& spec, Visit visit) {
   visit("surface", spec.surface);
 }
 
+template <class Spec, class Visit>
+void for_each_scalar_formula(Spec& spec, Visit visit) {
+  for (int face = 0; face < 6; ++face) visit(text("scalar_{}", face_names[face]), spec.faces[face]);
+  visit("scalar_wall", spec.wall);
+  visit("scalar_source", spec.source);
+}
+
+void store_scalar_spec(const ScalarSpec& spec, Attributes& attributes) {
+  need_format(attributes, fourth_format);
+  attributes["scalar_diffusivity"] = Numbers{spec.diffusivity};
+  attributes["buoyancy"] = Numbers(spec.buoyancy.begin(), spec.buoyancy.end());
+  attributes["scalar_reference"] = Numbers{spec.reference};
+  attributes["frozen_flow"] = std::int64_t{spec.frozen_flow ? 1 : 0};
+  for_each_scalar_formula(spec, [&](const std::string& key, const std::string& formula) {
+    if (!formula.empty()) attributes[key] = formula;
+  });
+}
+
+ScalarSpec read_scalar_spec(const Header& header) {
+  ScalarSpec spec{.diffusivity = header.number("scalar_diffusivity"),
+                  .reference = header.number("scalar_reference"),
+                  .frozen_flow = header.integer("frozen_flow", 0, 1) == 1};
+  if (!(spec.diffusivity > 0.0 && std::isfinite(spec.diffusivity))) {
+    throw input_error("{}: its attribute scalar_diffusivity must be positive",
+                      header.file.string());
+  }
+  std::copy_n(header.numbers("buoyancy", 3).begin(), 3, spec.buoyancy.begin());
+  for_each_scalar_formula(spec, [&](const std::string& key, std::string& formula) {
+    if (header.has(key)) formula = header.word(key);
+  });
+  return spec;
+}
+
 std::string held_key(int face, std::string_view quantity) {
   return text("{}_held_{}", face_names[face], quantity);
 }
@@ -79,6 +112,7 @@ std::vector<std::optional<Vector3>> read_held_velocity(ArrayFile& file, const st
 
 void store_boundary_spec(MPI_Comm comm, const BoundarySpec& spec, std::vector<Dataset>& datasets,
                          Attributes& attributes) {
+  if (spec.scalar) store_scalar_spec(*spec.scalar, attributes);
   if (spec.is_periodic_box() && !spec.accelerates()) return;
   need_format(attributes, spec.accelerates() ? third_format : second_format);
   for_each_formula(spec, [&](const std::string& key, const std::string& formula) {
@@ -122,6 +156,7 @@ BoundarySpec read_boundary_spec(MPI_Comm comm, const std::filesystem::path& file
     const Header& header = arrays->header();
     if (!written_by_enskog(header)) return;
     metadata_of(header);
+    if (header.has("scalar_diffusivity")) spec.scalar = read_scalar_spec(header);
     for_each_formula(spec, [&](const std::string& key, std::string& formula) {
       if (header.has(key)) formula = header.word(key);
     });

@@ -87,7 +87,7 @@ int components_shown(std::string_view dataset) {
   if (dataset == "stress" || dataset == "reynolds_stress") return 6;
   if (dataset == "velocity" || dataset == "vorticity" || dataset == "wall_shear_stress") return 3;
   const bool is_scalar = dataset == "density" || dataset == "pressure" || dataset == "solid" ||
-                         dataset == "error_estimate";
+                         dataset == "error_estimate" || dataset == "scalar";
   return is_scalar ? 1 : 0;
 }
 

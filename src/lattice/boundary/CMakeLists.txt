@@ -8,5 +8,6 @@ enskog_layer(
           link_rules.cpp
           links.cpp
           probes.cpp
+          scalar_links.cpp
           stress.cpp
           varying_force.cpp)

@@ -165,8 +165,9 @@ void BoundaryLinks::keep(std::size_t row, Real* const* f, std::int64_t time) {
         storable<Real>(slots[outlet.slot] + (outlet.gain * (given - density.at(outlet.x))));
   }
   for (const Yielding& node : yielding_.in_row(row)) {
+    const bool is_forced = boundaries_->accelerates() || force_.buoyancy.values != nullptr;
     Vector3 g = rules_.acceleration;
-    for (int axis = 0; axis < 3 && boundaries_->accelerates(); ++axis)
+    for (int axis = 0; axis < 3 && is_forced; ++axis)
       g[axis] += force_.at(axis, (row * force_.row_length()) + node.x, now, failure_);
     waves_[&node - yielding_.data()] = wave_at(node, f, true, g);
   }

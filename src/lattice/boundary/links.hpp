@@ -47,6 +47,8 @@ class BoundaryLinks {
     return force_.along(first, n, static_cast<double>(stopped_at.value_or(time)), failure_);
   }
 
+  [[nodiscard]] VaryingForce::Buoyancy& buoyancy() { return force_.buoyancy; }
+
   /// Whether all that happens on this rank is half-way bounce-back from walls at rest.
   [[nodiscard]] bool only_bounce() const {
     return curved_.size() + pushes_.size() + unsteady_pushes_.size() == 0 &&

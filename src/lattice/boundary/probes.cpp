@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <optional>
 
 #include "base/indexing.hpp"
@@ -191,6 +192,16 @@ ProbeReading Probe::read(const StateView& state) const {
   reading.density = 1.0 + excess;
   reading.pressure = sound_speed_squared(lattice_->model()) * excess;
   return reading;
+}
+
+double Probe::interpolate(std::span<const double> values) const {
+  const Decomposition& grid = lattice_->decomposition();
+  std::vector<double> found(nodes_.size());
+  for (std::size_t k = 0; k < nodes_.size(); ++k) {
+    if (const auto node = own_node(grid, nodes_[k])) found[k] = values[*node];
+  }
+  sum(grid.comm(), found);
+  return std::inner_product(found.begin(), found.end(), weights_.begin(), 0.0);
 }
 
 }  // namespace enskog

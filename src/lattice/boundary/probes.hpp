@@ -29,6 +29,8 @@ class Probe {
 
   /// Has the same bits on every rank, and on any number of ranks. Collective.
   [[nodiscard]] ProbeReading read(const StateView& state) const;
+  /// The same for one number at each of the rank's nodes.
+  [[nodiscard]] double interpolate(std::span<const double> values) const;
 
  private:
   const Lattice* lattice_;

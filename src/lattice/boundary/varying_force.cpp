@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "geometry/formula.hpp"
 #include "parallel/collective.hpp"
@@ -33,6 +34,13 @@ double VaryingForce::evaluate(int axis, std::size_t node, double time) const {
 
 double VaryingForce::at(int axis, std::size_t node, double time,
                         std::exception_ptr& failure) const {
+  const double value = given(axis, node, time, failure);
+  if (buoyancy.values == nullptr) return value;
+  return value + (buoyancy.per_unit[axis] * ((*buoyancy.values)[0][node] + buoyancy.offset));
+}
+
+double VaryingForce::given(int axis, std::size_t node, double time,
+                           std::exception_ptr& failure) const {
   if (!steady_[axis].empty()) return steady_[axis][node];
   try {
     if (!failure) return evaluate(axis, node, time);
@@ -44,21 +52,31 @@ double VaryingForce::at(int axis, std::size_t node, double time,
 
 const double* const* VaryingForce::along(std::size_t first, int n, double time,
                                          std::exception_ptr& failure) {
-  if (!any_) return nullptr;
+  if (!any_ && buoyancy.values == nullptr) return nullptr;
   for (int axis = 0; axis < grid_->dimension(); ++axis) {
     if (!steady_[axis].empty()) {
       rows_[axis] = &steady_[axis][first];
       continue;
     }
-    const Boundaries::Acceleration& given = boundaries_->acceleration[axis];
+    const Boundaries::Acceleration& function = boundaries_->acceleration[axis];
     std::vector<double>& values = buffers_[axis];
     values.resize(n);
-    if (!given.value || given.uniform) {
-      std::ranges::fill(values, at(axis, first, time, failure));
+    if (!function.value || function.uniform) {
+      std::ranges::fill(values, given(axis, first, time, failure));
     } else {
-      for (int k = 0; k < n; ++k) values[k] = at(axis, first + k, time, failure);
+      for (int k = 0; k < n; ++k) values[k] = given(axis, first + k, time, failure);
     }
     rows_[axis] = values.data();
+  }
+  for (int axis = 0; axis < grid_->dimension() && buoyancy.values != nullptr; ++axis) {
+    const double* const values = &(*buoyancy.values)[0][first];
+    const double per_unit = buoyancy.per_unit[axis];
+    const double offset = buoyancy.offset;
+    if (per_unit == 0.0) continue;
+    buffers_[axis].resize(n);
+    double* const sum = buffers_[axis].data();
+    const double* const others = std::exchange(rows_[axis], sum);
+    for (int k = 0; k < n; ++k) sum[k] = others[k] + (per_unit * (values[k] + offset));
   }
   return rows_.data();
 }

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <exception>
+#include <memory>
 #include <vector>
 
 #include "enskog/geometry/boundaries.hpp"
@@ -13,6 +14,15 @@ namespace enskog {
 /// uniform once for many nodes. A function that throws later gives NaN, and sets `failure`.
 class VaryingForce {
  public:
+  /// A further force of per_unit * (values[node] + offset), where the values are a carried
+  /// scalar's.
+  struct Buoyancy {
+    std::shared_ptr<const Field> values{};
+    Vector3 per_unit{};
+    double offset = 0.0;
+  };
+  Buoyancy buoyancy;
+
   /// The grid, the walls and the boundaries must outlive it. Collective.
   VaryingForce(const Decomposition& grid, const Walls& walls, const Boundaries& boundaries);
 
@@ -27,6 +37,8 @@ class VaryingForce {
 
  private:
   [[nodiscard]] double evaluate(int axis, std::size_t node, double time) const;
+  /// Without the buoyancy.
+  double given(int axis, std::size_t node, double time, std::exception_ptr& failure) const;
 
   const Decomposition* grid_;
   const Walls* walls_;

@@ -6,6 +6,7 @@
 #include <type_traits>
 
 #include "lattice/kernels/collision_loop.hpp"
+#include "lattice/kernels/scalar_kernels.hpp"
 #include "model/held_collider.hpp"
 
 namespace enskog::ENSKOG_TARGET {
@@ -276,6 +277,7 @@ void accumulate(ConstRows terms, double weight, StoredRows sum, bool fresh, doub
 }  // namespace
 
 extern const InstructionSet instruction_set{
-    ENSKOG_TARGET_NAME, select_kernels, evaluate, add_squared_spin, scale, correct, accumulate};
+    ENSKOG_TARGET_NAME, select_kernels,       evaluate, add_squared_spin, scale, correct,
+    accumulate,         select_scalar_kernels};
 
 }  // namespace enskog::ENSKOG_TARGET

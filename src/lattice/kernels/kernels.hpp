@@ -82,6 +82,25 @@ struct Kernels {
   void (*push_single)(const NodeRules& rules, float* const* f, ConstRows g, bool collided, int n);
 };
 
+/// The TRT collision of a scalar whose populations move along the axes.
+struct ScalarRules {
+  double weight;  ///< of a direction that moves
+  double even_rate;
+  double odd_rate;
+};
+
+/// The vectorised functions of a scalar that the flow on one lattice carries.
+struct ScalarKernels {
+  /// The flow's density, and its momentum with the half step of the model's force.
+  void (*moments)(const NodeRules& rules, ConstRows f, Rows moments, int n);
+  /// The same from f - w.
+  void (*moments_single)(const NodeRules& rules, const float* const* f, Rows moments, int n);
+  /// values = the sum of the populations g, over the density
+  void (*restrict)(ConstRows g, const double* density, double* values, int n);
+  /// Collides in place, and leaves each direction in the row of its opposite.
+  void (*collide)(const ScalarRules& rules, Rows g, ConstRows moments, int n);
+};
+
 /// The kernels as compiled for one instruction set.
 struct InstructionSet {
   std::string_view name;
@@ -100,6 +119,7 @@ struct InstructionSet {
   /// sum = (`fresh` ? 0 : sum) + weight * terms, and squares = |sum|^2 at each node.
   void (*accumulate)(ConstRows terms, double weight, StoredRows sum, bool fresh, double* squares,
                      int count, int n);
+  ScalarKernels (*scalar_kernels)(VelocitySet flow);
 };
 
 /// Those that this processor has, the widest first.

@@ -276,6 +276,17 @@ class Simulation:
         return dict(self._result("flow_rate"))
 
     @property
+    def scalar_total(self) -> float | None:
+        """The integral of the scalar, if the flow carries one."""
+        value: float | None = self._result("scalar_total")
+        return value
+
+    @property
+    def scalar_flux(self) -> dict[str, float]:
+        """What leaves of it in a unit of time through each face, such as "x_min", and "walls"."""
+        return dict(self._result("scalar_flux"))
+
+    @property
     def torque(self) -> Array:
         """About the point 0: one number in 2D, three in 3D."""
         return np.array(self._result("torque"))

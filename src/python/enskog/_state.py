@@ -17,7 +17,7 @@ from ._arrays import Array, comm_handle
 from ._errors import Error, refuse_edit
 
 AnyArray = TypeVar("AnyArray", bound=NDArray[Any])
-ARRAYS = ("f", "density", "pressure", "velocity", "solid", "error_map")
+ARRAYS = ("f", "density", "pressure", "velocity", "scalar", "solid", "error_map")
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +114,8 @@ class State:
             lift_report=None if report is None else LiftReport(**report),
         )
         if comm is not None:
-            _ = self._fields  # this is collective, which reading an array on one rank must not be
+            # These are collective, which reading an array on one rank must not be.
+            _ = self._fields, self.scalar
 
     def __repr__(self) -> str:
         q, dimension = self.velocities.shape
@@ -140,7 +141,7 @@ class State:
     def __getstate__(self) -> dict[str, Any]:
         if self.f.shape[1:] != self.shape:
             raise Error("this state is shared between ranks: `gather` its arrays, or `save` it")
-        kept: dict[str, Any] = {"_fields": self._fields, "solid": self.solid}
+        kept: dict[str, Any] = {"_fields": self._fields, "scalar": self.scalar, "solid": self.solid}
         if self._core is not None:
             with self._as_file(None) as path:
                 kept["_file"] = path.read_bytes()
@@ -165,7 +166,7 @@ class State:
 
     def _detach(self) -> None:
         """Keeps the present values, because the simulation is about to run on."""
-        _ = self._fields, self.solid
+        _ = self._fields, self.scalar, self.solid
         vars(self)["f"] = _read_only(self.f.copy())
         self._core = None
 
@@ -222,6 +223,12 @@ class State:
         return _read_only(ambient_pressure + (self.density - density) * (dx / dt) ** 2 / 3)
 
     @cached_property
+    def scalar(self) -> Array | None:
+        """Of shape G, and 0 at solid nodes. None if the flow carries no scalar."""
+        values = self._solver().scalar()
+        return None if values is None else _read_only(values[0])
+
+    @cached_property
     def solid(self) -> NDArray[np.bool_]:
         """Of shape G: true at solid nodes."""
         flags = np.frombuffer(self._solver().solid(), np.uint8)
@@ -275,7 +282,8 @@ class State:
 
         Args:
             name: "speed", "vorticity", "pressure", "density", "velocity_x", "velocity_y",
-                "velocity_z" or "error_map". The vorticity is its component across the picture.
+                "velocity_z", "scalar" or "error_map". The vorticity is its component across the
+                picture.
             ax: The axes to draw on; by default, those of a new figure.
             **options: In 3D, `x`, `y` or `z` is the coordinate of the plane, which is by default
                 the middle one across z. The others go to `imshow`, or in 1D to `plot`.
@@ -283,10 +291,12 @@ class State:
         return _views.plot(self, name, ax, options)
 
     def gather(self, name: str) -> NDArray[Any]:
-        """The whole of "f", "density", "pressure", "velocity", "solid" or "error_map"."""
+        """The whole of "f", "density", "pressure", "velocity", "scalar", "solid" or "error_map"."""
         if name not in ARRAYS:
             raise Error(f"a state has no array {name!r}")
         part: NDArray[Any] | None = getattr(self, name)
+        if part is None and name == "scalar":
+            raise Error("this state has no scalar: give `scalar_diffusivity`")
         if part is None:
             raise Error("this state has no error map: lift it with `error_map`")
         if comm_handle(self._comm) is None:

@@ -28,6 +28,8 @@ def dataset(state: "State") -> Any:
         arrays["pressure"] = axes, state.pressure
         arrays["velocity"] = (*axes, "component"), state.velocity
         coordinates["component"] = list(reversed(axes))
+    if state.scalar is not None:
+        arrays["scalar"] = axes, state.scalar
     if state.error_map is not None:
         arrays["error_map"] = axes, state.error_map
     coordinates["time"] = state.time
@@ -48,6 +50,7 @@ def _field(state: "State", name: str, across: int) -> Array:
     components = [f"velocity_{axis}" for axis in "xyz"[: velocity.shape[-1]]]
     names = ["density", *(["speed", "pressure", *components] if components else [])]
     names += ["vorticity"] if len(components) > 1 else []
+    names += ["scalar"] if state.scalar is not None else []
     names += ["error_map"] if state.error_map is not None else []
     if name not in names:
         raise Error(f"this state has no field {name!r} to draw: choose from {', '.join(names)}")

@@ -6,6 +6,7 @@
 #include "geometry/faces.hpp"
 #include "lattice/boundary/face_loads.hpp"
 #include "lattice/boundary/inflow.hpp"
+#include "lattice/engine.hpp"
 #include "model/properties.hpp"
 
 namespace enskog {
@@ -27,7 +28,8 @@ std::optional<double> permeability(const Lattice& lattice, const Integrals& inte
   const bool has_walls = has_face(lattice.faces(), Face::wall) ||
                          integrals.fluid_nodes < static_cast<double>(grid.nodes());
   if (!has_walls || lattice.field_count() == 1 || has_face(lattice.faces(), Face::inlet) ||
-      has_moving_boundary(lattice) || lattice.boundaries().accelerates())
+      has_moving_boundary(lattice) || lattice.boundaries().accelerates() ||
+      lattice.engine().links.buoyancy().values)
     return std::nullopt;
   Vector3 drive = model.acceleration;
   if (const std::optional<int> axis = axis_between_outlets(lattice.faces())) {

@@ -196,7 +196,23 @@ void check_permeability(const RunState& state, double permeability, Journal& jou
       opening, model.omega, slip > 0.0 ? "high" : "low", 100.0 * std::abs(slip) / of_pores);
 }
 
+// A steady layer wiggles from a cell Peclet number of 2 on. But the wiggles shrink from node to
+// node by (Pe - 2) / (Pe + 2), so they reach only a few nodes while it is below 10.
+void PhysicsCheck::look_at_peclet(const Health& health) {
+  constexpr double most = 10.0;
+  constexpr std::string_view opening = "the scalar's cell Peclet number is ";
+  const Lattice& lattice = *state_->lattice;
+  const double peclet = health.mach * std::sqrt(sound_speed_squared(lattice.model())) /
+                        state_->scalar->model().diffusivity;
+  if (peclet <= most || has_warned(*journal_, opening)) return;
+  journal_->warn(
+      "{}{:.3g} at {}, and above {} a steep front rings: take a smaller `dx`, or a larger "
+      "`scalar_diffusivity`",
+      opening, peclet, place_text(lattice, state_->units, health.fastest_point), most);
+}
+
 void PhysicsCheck::look(const Health& health) {
+  if (state_->scalar) look_at_peclet(health);
   if (is_linear(state_->lattice->model())) return;
   if (first_step_ < 0) {
     first_step_ = state_->step();

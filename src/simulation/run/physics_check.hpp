@@ -41,6 +41,7 @@ class PhysicsCheck {
  private:
   void look_at_mach(const Health& health);
   void look_at_density(const Health& health);
+  void look_at_peclet(const Health& health);
   void look_at_reversal();
   void look_at_ripple(const Health& health);
   /// The steps in which sound crosses the grid ten times: what lasts longer is no passing wave.

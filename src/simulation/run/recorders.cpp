@@ -54,6 +54,7 @@ std::optional<Stop> SeriesRecorder::observe(const Simulation& simulation) {
     stability_->require_sound();
     Additions additions = arrays_.of(*state_);
     additions.attributes = state_->record.attributes(state_->grid().comm(), false);
+    state_->add_scalar_to(additions);
     series_.append(state_->view(), step, additions);
   }
   return std::nullopt;
@@ -64,7 +65,7 @@ std::optional<Stop> AverageRecorder::observe(const Simulation& simulation) {
   if (step < next_step(step)) return std::nullopt;
   Averages& averages = state_->averages ? *state_->averages
                                         : state_->averages.emplace(*state_->lattice, first_, step);
-  averages.add(state_->view(), meter_->measure_loads());
+  averages.add(state_->view(), meter_->measure_loads(), state_->scalar_values());
   return std::nullopt;
 }
 

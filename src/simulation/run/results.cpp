@@ -136,7 +136,8 @@ Results ResultMeter::measure() const {
   const Integrals integrals = integrate(*state.lattice, state.view());
   const double volume = std::pow(units.dx, d);
 
-  Results results = results_of(measure_loads());
+  const Loads loads = measure_loads();
+  Results results = results_of(loads);
   results.mass = integrals.mass * volume * units.density;
   results.kinetic_energy = integrals.kinetic_energy * units.pressure();
   results.enstrophy = integrals.enstrophy * units.density / (units.dt * units.dt);
@@ -151,6 +152,26 @@ Results ResultMeter::measure() const {
                                   : reading.density * units.density,
                               in_units(reading.velocity, 0, axes, units.velocity())});
   }
+  if (!state.scalar) return results;
+
+  // The populations leave out the level, which goes with the fluid's mass.
+  const double level = state.scalar->model().level;
+  results.scalar_total = (state.scalar->total() + (level * integrals.mass)) * volume;
+  const ScalarFluxes fluxes = state.scalar->fluxes(state.view());
+  for (int face = 0; face < 6; ++face) {
+    const Face kind = state.lattice->faces()[face];
+    if (kind == Face::periodic) continue;
+    const bool is_opening = kind == Face::inlet || kind == Face::outlet;
+    const double outflow =
+        is_opening && !state.scalar->model().frozen_flow ? loads.faces[face].outflow : 0.0;
+    results.scalar_flux.emplace_back(face_names[face],
+                                     (fluxes[face] + (level * outflow)) * volume / units.dt);
+  }
+  if (integrals.fluid_nodes < static_cast<double>(state.grid().nodes()))
+    results.scalar_flux.emplace_back("walls", fluxes.back() * volume / units.dt);
+  const Field excess = probes_.empty() ? Field() : state.scalar->excess(state.view());
+  for (std::size_t i = 0; i < probes_.size(); ++i)
+    results.probes[i].scalar = level + probes_[i].interpolate(excess[0]);
   return results;
 }
 
@@ -161,12 +182,22 @@ void ResultMeter::report(const Results& results, Journal& journal) const {
     journal.note("permeability: {}", *results.permeability);
     journal.set("permeability", *results.permeability);
   }
+  if (results.scalar_total) {
+    journal.note("scalar total: {}", *results.scalar_total);
+    journal.set("scalar_total", *results.scalar_total);
+  }
+  for (const auto& [place, flux] : results.scalar_flux) {
+    journal.note("scalar flux out through {}: {}", place, flux);
+    journal.set("scalar_flux/" + place, flux);
+  }
   for (std::size_t i = 0; i < results.probes.size(); ++i) {
     const Results::Probe& probe = results.probes[i];
     const bool flows = !probe.velocity.empty();
     const char* scalar = flows ? "pressure" : "density";
-    journal.note("probe at {}: {} {}{}", vector_text(probe.position), scalar, probe.pressure,
-                 flows ? ", velocity " + vector_text(probe.velocity) : "");
+    journal.note("probe at {}: {} {}{}{}", vector_text(probe.position), scalar, probe.pressure,
+                 flows ? ", velocity " + vector_text(probe.velocity) : "",
+                 probe.scalar ? text(", scalar {}", *probe.scalar) : "");
+    if (probe.scalar) journal.set(text("probes/{}/scalar", i), *probe.scalar);
     journal.set(text("probes/{}/position", i), probe.position);
     journal.set(text("probes/{}/{}", i, scalar), probe.pressure);
     if (flows) journal.set(text("probes/{}/velocity", i), probe.velocity);
@@ -214,6 +245,12 @@ History::Row ResultMeter::history_row(double time, const Results& results) const
   if (!is_forced(lattice.model()) && lattice.field_count() > 1 &&
       axis_between_outlets(lattice.faces()))
     row.push_back(darcy);
+  if (!results.scalar_total) return row;
+  row.emplace_back("scalar_total", *results.scalar_total);
+  for (const auto& [place, flux] : results.scalar_flux)
+    row.emplace_back("scalar_flux_" + place, flux);
+  for (std::size_t i = 0; i < results.probes.size(); ++i)
+    row.emplace_back(text("probe_{}_scalar", i), results.probes[i].scalar.value_or(NAN));
   return row;
 }
 

@@ -98,11 +98,15 @@ void record_gauges(const Case& description, RunState& state, Journal& journal) {
 }
 
 void draw_picture(const std::string& path, const RunState& state, Journal& journal) {
-  const auto [least, most] = write_picture(path, *state.lattice, state.view());
+  const Field scalar = state.scalar_values();
+  const auto [least, most] =
+      write_picture(path, *state.lattice, state.view(), state.scalar ? &scalar : nullptr);
   const bool flows = state.lattice->field_count() > 1;
-  const double unit = flows ? state.units.velocity() : state.units.density;
+  const double flow_unit = flows ? state.units.velocity() : state.units.density;
+  const double unit = state.scalar ? 1.0 : flow_unit;
+  const char* const of_flow = flows ? "speed" : "density";
   journal.note("wrote {}: the {} from {:.4g} (violet) to {:.4g} (yellow)", path,
-               flows ? "speed" : "density", least * unit, most * unit);
+               state.scalar ? "scalar" : of_flow, least * unit, most * unit);
   journal.set("picture", path);
 }
 

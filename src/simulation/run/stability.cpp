@@ -29,6 +29,12 @@ void StabilityCheck::require_sound() {
         sound_step_ ? text("; it was sound at step {}", *sound_step_) : "", physics_->remedy(),
         way_back_);
   }
+  if (state_->scalar && !std::isfinite(state_->scalar->total())) {
+    throw numerical_error(
+        "the scalar is not finite at step {}: give a larger `scalar_diffusivity`, or a smaller "
+        "`dx` or `dt`{}",
+        step, way_back_);
+  }
   const Model& model = state_->lattice->model();
   physics_->look(health);
   is_blowing_up_ = health.mach > impossible_mach && !is_linear(model);

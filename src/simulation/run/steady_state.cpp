@@ -22,16 +22,26 @@ void SteadyState::look() {
   Settling& seen = state_->record.settling;
   if (seen.step != step - interval) seen = {};
   constexpr int sums = 512;  // for a change that is right to 3%
-  const Sketch now = sketch_of_state(*state_->lattice, state_->view(), sums, false);
-  const auto change_since = [&](const Sketch& earlier) -> double {
-    if (earlier.empty()) return NAN;
-    const double change = sketch_distance(now, earlier);
-    const double norm = sketch_distance(now);
+  Sketch now = sketch_of_state(*state_->lattice, state_->view(), sums, false);
+  const CarriedScalar* const scalar = state_->scalar.get();
+  if (scalar != nullptr) {
+    const Sketch more =
+        sketch_of_values(state_->grid(), scalar->excess(state_->view())[0], sums / 4);
+    now.insert(now.end(), more.begin(), more.end());
+  }
+  const auto change_since = [&](std::span<const double> earlier) -> double {
+    if (earlier.size() != now.size()) return NAN;
+    const auto of_flow = std::span(now).first(sums);
+    const auto of_scalar = std::span(now).subspan(sums);
+    const double scalar_change = sketch_distance(of_scalar, earlier.subspan(sums));
+    const double change = sketch_distance(of_flow, earlier);
+    const double norm = sketch_distance(of_flow);
     // A fluid at rest still moves by rounding, which is no change.
     const double noise = 1e-15 * std::sqrt(static_cast<double>(state_->grid().nodes()));
     const bool rests =
         state_->lattice->field_count() > 1 && change <= noise && norm <= 100.0 * noise;
-    return rests || change == 0.0 ? 0.0 : change / norm;
+    return std::max(rests || change == 0.0 ? 0.0 : change / norm,
+                    scalar_change == 0.0 ? 0.0 : scalar_change / sketch_distance(of_scalar));
   };
 
   constexpr double intervals = 1.0 * span / interval;
@@ -47,6 +57,7 @@ void SteadyState::look() {
   }
   // A boundary that depends on time may only be waiting.
   if (is_steady() && coming_change(*state_->lattice) > tolerance_) seen.change = NAN;
+  if (is_steady() && scalar != nullptr && scalar->coming_change() > tolerance_) seen.change = NAN;
   seen.step = step;
   seen.recent = now;
   seen.recent_change = recent;

@@ -10,7 +10,8 @@ namespace enskog {
 
 /// Finishes a run once the velocity changes by at most a share of its 2-norm in 1000 steps, or has
 /// changed at that rate over each of the last two intervals. For a model that diffuses, the density
-/// counts. What it has seen is in the state's record, and so survives a resume.
+/// counts. A carried scalar must settle too. What it has seen is in the state's record, and so
+/// survives a resume.
 class SteadyState final : public Observer {
  public:
   static constexpr std::int64_t span = 1000;

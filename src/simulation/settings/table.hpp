@@ -13,7 +13,18 @@
 namespace enskog {
 
 /// A heading of the help.
-enum class Topic { files, reading, fields, boundaries, model, preparing, method, running, special };
+enum class Topic {
+  files,
+  reading,
+  fields,
+  boundaries,
+  model,
+  scalar,
+  preparing,
+  method,
+  running,
+  special
+};
 
 /// What a setting's text looks like.
 enum class ValueType {

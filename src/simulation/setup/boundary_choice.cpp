@@ -10,6 +10,7 @@
 #include "simulation/settings/table.hpp"
 #include "simulation/setup/force_choice.hpp"
 #include "simulation/setup/quantities.hpp"
+#include "simulation/setup/scalar_choice.hpp"
 #include "simulation/setup/surface_file.hpp"
 
 namespace enskog {
@@ -101,6 +102,7 @@ BoundarySpec choose_boundaries(const Decomposition& grid, const Case& descriptio
     }
   }
   check_faces(spec.faces, grid.dimension(), model);
+  choose_scalar(description, model, spec, journal);
 
   // Lifting passes over the conditions that a case has for the run.
   const auto is_read = [&](const void* member, Face reader) {

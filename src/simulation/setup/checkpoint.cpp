@@ -9,6 +9,7 @@
 #include "simulation/setup/force_choice.hpp"
 #include "simulation/setup/model_choice.hpp"
 #include "simulation/setup/preparation.hpp"
+#include "simulation/setup/scalar_start.hpp"
 #include "simulation/setup/start.hpp"
 
 namespace enskog {
@@ -39,25 +40,34 @@ struct FreshStart {
   Sketch wall_motion;
   Units units;
   BoundarySpec boundaries;
+  Sketch scalar{};
 };
 
 /// A density that is solved for is left out: it depends on the solver, and follows from the rest.
 FreshStart fresh_start(const InitialData& data) {
   Journal silent;
   const auto described = [](Sketch fields, const Lattice& lattice, const Units& units,
-                            const BoundarySpec& boundaries) {
-    return FreshStart{std::move(fields), sketch_of_solid(lattice, start_sums),
-                      sketch_of_wall_motion(lattice, start_sums), units, boundaries};
+                            const BoundarySpec& boundaries, Field scalar) {
+    for (std::size_t node = 0; node < lattice.solid().size() && boundaries.scalar; ++node) {
+      if (lattice.solid()[node] != 0) scalar[0][node] = 0.0;
+    }
+    return FreshStart{
+        std::move(fields),
+        sketch_of_solid(lattice, start_sums),
+        sketch_of_wall_motion(lattice, start_sums),
+        units,
+        boundaries,
+        boundaries.scalar ? sketch_of_scalar(lattice.decomposition(), scalar) : Sketch()};
   };
   if (!must_lift(data, silent)) {
     const RunState state = load_state(data, silent);
     return described(sketch_of_start(data, *state.lattice, state.view()), *state.lattice,
-                     state.units, state.boundaries);
+                     state.units, state.boundaries, state.scalar_values());
   }
-  const PreparedFields prepared = prepare_fields(data, {.method = Method::equilibrium}, silent);
+  PreparedFields prepared = prepare_fields(data, {.method = Method::equilibrium}, silent);
   return described(
       sketch_of_fields(*prepared.lattice, prepared.fields, start_sums, data.has_density()),
-      *prepared.lattice, prepared.units, prepared.boundaries);
+      *prepared.lattice, prepared.units, prepared.boundaries, std::move(prepared.scalar));
 }
 
 /// Allows for the solvers' tolerance, and for rounding at each node.
@@ -98,6 +108,12 @@ std::string foreign_part(const InitialData& data, const RunState& state, const F
       nearly_same(sketch_of_start(data, lattice, state.view()), fresh.fields, rounding);
   if (!is_start && !nearly_same(state.record.start, fresh.fields, rounding))
     return "other fields at the start";
+  const auto is_this_scalar = [&] {
+    return state.step() == first && state.scalar &&
+           nearly_same(sketch_of_scalar(state.grid(), state.scalar_values()), fresh.scalar);
+  };
+  if (!nearly_same(state.record.scalar_start, fresh.scalar) && !is_this_scalar())
+    return "another scalar at the start";
   return nearly_same(held_velocities(state.boundaries), held_velocities(fresh.boundaries),
                      rounding * state.units.velocity())
              ? ""
@@ -152,6 +168,8 @@ RunState load_checkpoint(const InitialData& data, const Metadata& planned, std::
   state.record = RunRecord::read(read_own_header(path, grid));
   if (state.boundaries.acceleration != planned_boundaries(data).acceleration)
     throw refusal("its acceleration is not this case's");
+  if (state.boundaries.scalar != planned_boundaries(data).scalar)
+    throw refusal("the settings of its scalar are not this case's");
   if (!same_conditions(state.boundaries, planned_boundaries(data)))
     throw refusal("its faces or its surface are not this case's");
 
@@ -174,6 +192,7 @@ RunState load_checkpoint(const InitialData& data, const Metadata& planned, std::
       throw refusal("its acceleration is not this case's");
   }
   state.lattice = make_lattice(std::move(domain), metadata, state.boundaries);
+  if (state.boundaries.scalar) load_scalar(path, state);
   if (const std::string part = fresh ? foreign_part(data, state, *fresh, first) : "";
       !part.empty()) {
     if (!state.record.start.empty()) throw refusal("it was made with " + part);
@@ -183,7 +202,10 @@ RunState load_checkpoint(const InitialData& data, const Metadata& planned, std::
         "remove it to start afresh",
         path, replaced(part, "another", "a different"));
   }
-  if (fresh) state.record.start = fresh->fields;
+  if (fresh) {
+    state.record.start = fresh->fields;
+    state.record.scalar_start = fresh->scalar;
+  }
   announce(state.grid(), metadata, journal);
   journal.note("method: none, resuming from {} at step {}", path, metadata.step);
   return state;

@@ -86,7 +86,7 @@ void warn_of_output_name(const std::filesystem::path& output, Journal& journal) 
 }
 
 /// Says what each of the user's arrays is taken for.
-void introduce(const Contents& contents, Journal& journal) {
+void introduce(const Case& description, const Contents& contents, Journal& journal) {
   std::string list;
   for (const auto& [quantity, array] : contents.origins) {
     if (!array.from_enskog)
@@ -94,7 +94,16 @@ void introduce(const Contents& contents, Journal& journal) {
   }
   if (!list.empty()) journal.note("input: {}", list);
   for (const std::string& note : contents.notes) journal.note("{}", note);
-  for (const std::string& warning : contents.warnings) journal.warn("{}", warning);
+  // The scalar's array is read apart from the others.
+  const std::string& source = description.scalar_from;
+  const std::string scalar =
+      source.empty() ? "scalar" : source.substr(source.find_last_of(":/") + 1);
+  for (const std::string& warning : contents.warnings) {
+    if (description.scalar_diffusivity &&
+        warning.find(text("/{} is not read", scalar)) != std::string::npos)
+      continue;
+    journal.warn("{}", warning);
+  }
 }
 
 }  // namespace
@@ -113,7 +122,7 @@ InitialData::InitialData(MPI_Comm comm, const Case& description, Journal& journa
   for (const std::string& output : {description.output, description.checkpoint})
     protect_inputs(output);
   warn_of_output_name(description.output, journal);
-  introduce(contents_, journal);
+  introduce(description, contents_, journal);
   if (!description.solid_where.empty() && description.solid_from.empty() && contents_.metadata) {
     journal.warn(
         "`solid_where` tests the input's own mask, which is 1 at solid nodes and 0 elsewhere: "

@@ -16,7 +16,8 @@ namespace enskog {
 
 bool names_input(const Case& description) {
   const auto names_array = [&](const Setting& setting) {
-    return setting.type == ValueType::array && is_given(description, setting);
+    return setting.type == ValueType::array && setting.topic != Topic::scalar &&
+           is_given(description, setting);
   };
   return !description.input.empty() || std::ranges::any_of(case_settings(), names_array);
 }

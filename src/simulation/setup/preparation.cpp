@@ -24,6 +24,7 @@
 #include "simulation/setup/measured_fields.hpp"
 #include "simulation/setup/mirroring.hpp"
 #include "simulation/setup/model_choice.hpp"
+#include "simulation/setup/scalar_start.hpp"
 #include "simulation/setup/solid_nodes.hpp"
 
 namespace enskog {
@@ -65,8 +66,15 @@ void solve_for_density(PreparedFields& prepared, const Metadata& metadata, Rippl
   BoundarySpec& boundaries = prepared.boundaries;
   const bool outlet_is_free =
       has_face(boundaries.faces, Face::outlet) && boundaries.outlet_pressure.empty();
+  const Lattice& plain = *prepared.lattice;
+  std::optional<Lattice> buoyant;
+  if (const auto& scalar = boundaries.scalar; scalar && scalar->buoyancy != Vector3{}) {
+    buoyant.emplace(plain.decomposition(), plain.model(), plain.walls(),
+                    with_buoyancy(plain, *scalar, metadata.units, prepared.scalar));
+    buoyant->set_time(plain.time());
+  }
   const int iterations =
-      solve_pressure(*prepared.lattice, prepared.fields,
+      solve_pressure(buoyant ? *buoyant : plain, prepared.fields,
                      outlet_is_free ? OutletPressure::unknown : OutletPressure::given, ripple);
   journal.note("density: solved for, from the pressure, in {} iterations", iterations);
   journal.set("poisson_iterations", iterations);
@@ -128,14 +136,18 @@ PreparedFields prepare_fields(const InitialData& data, const LiftOptions& liftin
     journal.use(description.refine);
     journal.use(description.refine_scaling);
   }
-  const bool solves = !data.has_density() && (data.has_velocity() || is_forced(coarse.model) ||
-                                              data.boundaries().accelerates() ||
-                                              !data.boundaries().outlet_pressure.empty());
+  const ScalarSpec carried = data.boundaries().scalar.value_or(ScalarSpec{});
+  // At a uniform density, a frozen velocity without divergence has none of its momentum either.
+  const bool solves =
+      !data.has_density() && !carried.frozen_flow &&
+      (data.has_velocity() || carried.buoyancy != Vector3{} || is_forced(coarse.model) ||
+       data.boundaries().accelerates() || !data.boundaries().outlet_pressure.empty());
   check_lifting_fits(planned_grid(data), coarse.model, lifting, projects || solves);
 
   GridWithWalls domain = data.read_domain();
   Field fields = data.read_fields(domain);
   mend_measured_fields(data, domain, fields, journal);
+  Field scalar = data.boundaries().scalar ? read_scalar(data, domain, journal) : Field();
   Flow flow{domain.grid,       coarse.model,           coarse.units, std::move(domain.walls),
             std::move(fields), data.boundaries().faces};
   BoundarySpec boundaries = mirrored_boundaries(data);
@@ -147,6 +159,17 @@ PreparedFields prepare_fields(const InitialData& data, const LiftOptions& liftin
     flow = mirrored(flow, doubled, description.parts.empty());
   }
   Metadata metadata = refined_metadata(description, coarse);
+  if (factor > 1 && boundaries.scalar) {
+    BoundarySpec unchanged = boundaries;
+    scalar = refine_with_surface({flow.grid,
+                                  {coarse.model.lattice, Equilibrium::diffusion},
+                                  flow.units,
+                                  flow.walls,
+                                  std::move(scalar),
+                                  flow.faces},
+                                 unchanged, factor, Scaling::diffusive)
+                 .fields;
+  }
   if (factor > 1) {
     flow =
         refine_with_surface(std::move(flow), boundaries, factor, refinement_scaling(description));
@@ -161,7 +184,8 @@ PreparedFields prepare_fields(const InitialData& data, const LiftOptions& liftin
   domain = {flow.grid, std::move(flow.walls)};
   hold_force_arrays(boundaries, data, domain);
   PreparedFields prepared{make_lattice(std::move(domain), metadata, boundaries),
-                          std::move(flow.fields), metadata.units, std::move(boundaries)};
+                          std::move(flow.fields), metadata.units, std::move(boundaries),
+                          std::move(scalar)};
   check_fields(*prepared.lattice, prepared.fields);
   examine_walls(*prepared.lattice, journal);
   examine_geometry(data, *prepared.lattice, prepared.boundaries, prepared.units, journal);

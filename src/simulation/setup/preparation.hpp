@@ -12,6 +12,8 @@ struct PreparedFields {
   Field fields;
   Units units;
   BoundarySpec boundaries;
+  /// The values of a carried scalar, if there is one.
+  Field scalar{};
 };
 
 /// The model, the units and the step that the case's refinement makes of these. The origin may move

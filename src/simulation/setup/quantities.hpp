@@ -46,9 +46,8 @@ void evaluate(const NamedQuantity& quantity, const Decomposition& grid, const Un
 
 /// For someone who seems to want a dye or a temperature that a flow carries.
 inline constexpr std::string_view scalar_advice =
-    "Enskog's own models do not carry a scalar with a flow. For one that only diffuses, give "
-    "`diffusivity` with no velocity and no other `equilibrium`; to carry one, write the "
-    "advection-diffusion step and lift for it with lift_for, in Python or C++";
+    "For a scalar that a flow carries, give `scalar_diffusivity` and the flow's `viscosity`. For "
+    "one that only diffuses, give `diffusivity` with no velocity and no other `equilibrium`";
 
 /// For a velocity that the model lacks. A case written for three dimensions may set it to 0.
 void refuse_unless_zero(const NamedQuantity& quantity, const Model& model, Journal& journal);

@@ -17,6 +17,7 @@
 #include "simulation/setup/mirroring.hpp"
 #include "simulation/setup/model_choice.hpp"
 #include "simulation/setup/preparation.hpp"
+#include "simulation/setup/scalar_start.hpp"
 
 namespace enskog {
 namespace {
@@ -34,7 +35,7 @@ std::string reason_to_lift(const InitialData& data) {
     return "`clean` is given";
   for (const Setting& setting : case_settings()) {
     const bool names_field = setting.type == ValueType::array && setting.name != "solid_from" &&
-                             setting.name != "wall_velocity_from";
+                             setting.name != "wall_velocity_from" && setting.topic != Topic::scalar;
     const bool lifts = names_field || setting.name == "method" || setting.name == "coefficients";
     if (lifts && is_explicit(description, setting.name)) return text("`{}` is given", setting.name);
   }
@@ -99,15 +100,26 @@ LiftedStart lift_fields(const InitialData& data, Journal& journal) {
   MPI_Barrier(grid.comm());
   const Stopwatch watch;
   lifting.progress = [&](double share) { journal.progress("lifting", share, watch.seconds()); };
-  Lifted lifted = lift(*prepared.lattice, prepared.fields, lifting);
-  report_lift(lifted.report, grid, prepared.units, maximum(grid.comm(), watch.seconds()), journal);
-  if (const auto node = check_health(*prepared.lattice, lifted.state).non_finite) {
+  RunState state{std::move(prepared.lattice),
+                 prepared.units,
+                 std::move(prepared.boundaries),
+                 {},
+                 description.precision.value_or(Precision::float64)};
+  Lifted lifted;
+  if (state.boundaries.scalar) {
+    lifted.report = lift_flow_and_scalar(data, state, prepared.fields, std::move(prepared.scalar),
+                                         lifting, journal);
+    name_unused(description, {Topic::scalar}, journal);
+  } else {
+    lifted = lift(*state.lattice, prepared.fields, lifting);
+    state.populations = std::move(lifted.state);
+  }
+  report_lift(lifted.report, grid, state.units, maximum(grid.comm(), watch.seconds()), journal);
+  if (const auto node = check_health(*state.lattice, state.view()).non_finite) {
     throw numerical_error("the lifted state is not finite at node {}",
                           position_text(*node, grid.dimension()));
   }
-  return {{std::move(prepared.lattice), prepared.units, std::move(prepared.boundaries),
-           std::move(lifted.state), description.precision.value_or(Precision::float64)},
-          std::move(lifted.report)};
+  return {std::move(state), std::move(lifted.report)};
 }
 
 RunState load_state(const InitialData& data, Journal& journal) {
@@ -152,6 +164,8 @@ RunState load_state(const InitialData& data, Journal& journal) {
   examine_walls(*state.lattice, journal);
   examine_geometry(data, *state.lattice, state.boundaries, state.units, journal);
   check_start(data.description(), *state.lattice, state.units, nullptr, journal);
+  if (state.boundaries.scalar) add_scalar(data, state, journal);
+  name_unused(data.description(), {Topic::scalar}, journal);
   name_unused_in_start(data.description(), journal);
   journal.note("method: none, continuing from the state at step {}", metadata.step);
   return state;

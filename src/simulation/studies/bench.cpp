@@ -8,6 +8,7 @@
 
 #include "io/file/on_root.hpp"
 #include "io/native/output.hpp"
+#include "lattice/carried_scalar.hpp"
 #include "lattice/engine.hpp"
 #include "lattice/flow_sums.hpp"
 #include "lattice/observe.hpp"
@@ -136,6 +137,20 @@ class Bench {
     journal_.set("rock_porosity", porosity);
     journal_.note("in a rock of {:.3g}% porosity: {:.4g} of the periodic rate, per fluid node",
                   100.0 * porosity, rate_over_periodic("rock_ratio", rock, porosity));
+  }
+
+  /// The diffusivity is in lattice units.
+  void measure_scalar(double diffusivity) {
+    CarriedScalar scalar(lattice_, {.diffusivity = diffusivity});
+    for (int i = 0; i < scalar.populations().components(); ++i)
+      std::ranges::copy(state_[i], scalar.populations()[i].begin());
+    for (std::int64_t repeat = 0; repeat < repeats_; ++repeat) {
+      const double plain = run(lattice_, precision_);
+      samples_.add("scalar_ratio", plain / timed_in(precision_, [&](auto& state) {
+                                     scalar.advance(state, steps_);
+                                   }));
+    }
+    journal_.note("with a scalar: {:.4g} of the periodic rate", samples_.median("scalar_ratio"));
   }
 
   /// It comes before anything that needs more memory.
@@ -323,6 +338,8 @@ void bench(MPI_Comm comm, const Case& description, const BenchOptions& options, 
     throw input_error(
         "the tunnel has an inlet, for which the diffusion equilibrium has no velocity");
   }
+  if (description.scalar_diffusivity && field_count(metadata.model) == 1)
+    throw input_error("the diffusion equilibrium has no velocity to carry a scalar with");
   const bool lifts = options.lifting;
   LiftOptions heaviest{.method = lifts ? Method::automatic : Method::equilibrium};
   heaviest.tolerance = description.tolerance.value_or(heaviest.tolerance);
@@ -340,6 +357,8 @@ void bench(MPI_Comm comm, const Case& description, const BenchOptions& options, 
   if (lifts) bench.measure_lifting(heaviest);
   if (options.history_row) bench.measure_history_row();
   if (options.averaging) bench.measure_averaging();
+  if (const auto diffusivity = journal.use(description.scalar_diffusivity))
+    bench.measure_scalar(*diffusivity / metadata.units.viscosity());
   if (options.walls) bench.measure_walls();
   if (options.tunnel) bench.measure_tunnel();
   if (options.rock) bench.measure_rock();

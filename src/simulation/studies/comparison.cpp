@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "enskog/lifting/lift.hpp"
+#include "io/native/resume.hpp"
 #include "lifting/expansion/expansion_text.hpp"
 #include "model/properties.hpp"
 #include "parallel/collective.hpp"
@@ -145,6 +146,29 @@ std::optional<Norms> compare_fields(Journal& journal, const Decomposition& grid,
   return total;
 }
 
+/// Nothing unless Enskog wrote the file, with a scalar.
+std::optional<Field> scalar_of(const ComparedFile& side, const Decomposition& grid) {
+  const Array& array = side.input.contents().origins.front().array;
+  if (!array.from_enskog || !read_own_header(array.file, grid).has("scalar_level")) return {};
+  const Model diffusing{side.metadata.model.lattice, Equilibrium::diffusion};
+  return Input(grid.comm(), {.density_from = array.file.string() + ":/scalar",
+                             .lattice = diffusing.lattice,
+                             .equilibrium = diffusing.equilibrium})
+      .read_fields(grid, diffusing, {}, side.walls);
+}
+
+void compare_scalars(Journal& journal, const Decomposition& grid, const ComparedFile& a,
+                     const ComparedFile& b, std::span<const std::uint8_t> solid) {
+  const std::optional<Field> first = scalar_of(a, grid);
+  const std::optional<Field> second = scalar_of(b, grid);
+  if (first && second) {
+    report_norms(journal, "scalar", "scalar/",
+                 measure(grid.comm(), (*first)[0], (*second)[0], solid));
+  } else if (first || second) {
+    journal.warn("the scalar is not compared, as only one of the files has one that Enskog wrote");
+  }
+}
+
 std::vector<std::uint8_t> solid_in_either(Journal& journal, const Decomposition& grid,
                                           const ComparedFile& a, const ComparedFile& b) {
   std::vector<std::uint8_t> solid(grid.local().nodes());
@@ -197,6 +221,7 @@ void compare_files(MPI_Comm comm, const Case& description, const std::string& fi
   journal.note("{:<14}{:>15}{:>15}{:>15}", "A - B", "2-norm", "largest", "relative to B");
   const std::optional<Norms> fields = compare_fields(journal, grid, a, b, solid);
   if (!fields) throw input_error("{} and {} have no field in common", paths[0], paths[1]);
+  compare_scalars(journal, grid, a, b, solid);
   if (in_a.state && in_b.state && in_a.lattice == in_b.lattice) {
     compare_states(journal, grid, a, b, solid);
   } else {
