@@ -13,7 +13,7 @@ void check_general_options(const LiftOptions& options, std::string_view departur
 
 /// Checks the model and its fields, and lifts through the functions of the whole box.
 /// Collective.
-Lifted lift_any_model(Stepper& stepper, const Field& fields, const LiftOptions& options,
+Lifted lift_any_model(Stepper& stepper, const Field& given, const LiftOptions& options,
                       std::string_view departure);
 
 }  // namespace enskog
