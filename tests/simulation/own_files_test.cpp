@@ -95,8 +95,10 @@ TEST_F(OwnFiles, AHistoryWhoseProbeHasMovedSaysSo) {
 
 TEST_F(OwnFiles, AFlowIsNotSteadyWhileItsBoundaryWaits) {
   const std::string duct = box + "faces = wall; x_max = outlet; until_steady = 1e-2; steps = 9000;";
-  for (const char* drive : {"x_min = inlet; inlet_velocity_x = 0.01*(t > 1100)",
-                            "x_min = outlet; outlet_pressure = 1e-3*(x < 0)*(t > 1100)"}) {
+  for (const char* drive :
+       {"x_min = inlet; inlet_velocity_x = 0.01*(t > 1100)",
+        "x_min = outlet; outlet_pressure = 1e-3*(x < 0)*(t > 1100)",
+        "x_min = periodic; x_max = periodic; acceleration_x = 1e-4*(t > 1100)"}) {
     const Simulation simulation = ran(duct + drive);
     EXPECT_GT(simulation.results().mean_velocity[0], 0.005) << drive;
     EXPECT_EQ(all_warnings(simulation), "");

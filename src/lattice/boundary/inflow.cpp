@@ -155,7 +155,21 @@ double coming_change(const Lattice& lattice) {
       follow([&](double time) { return Vector3{given.outlet_density(point, time) - 1.0}; });
     });
   }
-  return std::max(of_velocity, share());
+  const double of_pressure = share();
+  change = size = 0.0;
+  const auto solid = lattice.solid();
+  for (const Boundaries::Acceleration& force : given.acceleration) {
+    if (!force.unsteady) continue;
+    constexpr std::size_t most_samples = 20000;
+    const std::size_t nodes = grid.local().nodes();
+    for (std::size_t node = 0; node < nodes; node += (nodes / most_samples) | 1U) {
+      if (!solid.empty() && solid[node] != 0) continue;
+      const Vector3 point = as_point(grid.local().position(node));
+      follow([&](double time) { return Vector3{force.value(point, time)}; });
+      if (force.uniform) break;
+    }
+  }
+  return std::max({of_velocity, of_pressure, share()});
 }
 
 BoundarySpeeds boundary_speeds(const Lattice& lattice, std::span<const double> times) {

@@ -23,8 +23,8 @@ struct BoundarySpeeds {
 /// It passes over the times from the first one on at which a function fails. Collective.
 BoundarySpeeds boundary_speeds(const Lattice& lattice, std::span<const double> times);
 
-/// The most that an inlet's or a wall's velocity, or an outlet's pressure, will differ from its
-/// present value, as a share of its largest size. It samples times up to a billion steps ahead.
+/// The most that an inlet's or a wall's velocity, an outlet's pressure or a force will differ from
+/// its present value, as a share of its largest size. It samples times up to a billion steps ahead.
 /// Collective.
 double coming_change(const Lattice& lattice);
 
