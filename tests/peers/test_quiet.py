@@ -88,6 +88,12 @@ def write_files_of_a_user() -> None:
     enskog("run --input fields.h5 --lattice D2Q9 --omega 1.8 --steps 100 --output state.h5")
     for name in ("flow.h5", "coarse.h5"):
         shutil.copy("state.h5", name)
+    parabola_in_metres = "0.01*(1-(y/0.04)^2)"
+    enskog(
+        "run --lattice D2Q9 --viscosity 1e-4 --domain 0:0.16,-0.04:0.04 --dx 0.004 --dt 0.01 "
+        f"--faces wall --x-min inlet --x-max outlet --inlet-velocity-x {parabola_in_metres} "
+        f"--velocity-x {parabola_in_metres} --steps 500 --output steady.h5"
+    )
     shutil.copy(EXAMPLES / "cylinder.ini", ".")
     Path("examples").symlink_to(EXAMPLES)
     if folder := os.environ.get("ENSKOG_REFERENCE_DIR"):
