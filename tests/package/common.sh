@@ -43,7 +43,7 @@ check_own_step() {
   for language in cpp c fortran; do
     for ranks in 1 3; do mpirun -n "$ranks" "own_step/own_step_$language"; done
   done | tee errors.txt
-  awk 'NR == 1 { first = $3 } $1 == "E" && $3 ~ /^[0-9]/ && $3 < 1.5e-3 && ($3 / first - 1)^2 < 1e-5 { ++good }
+  awk 'NR == 1 { first = $3 } $1 == "E" && $3 ~ /^[0-9]/ && $3 < 1e-3 && ($3 / first - 1)^2 < 1e-5 { ++good }
     END { exit good != 6 || NR != 6 }' errors.txt || fail "the three languages do not lift alike"
 }
 

@@ -43,6 +43,8 @@ constexpr double magnifying_time = 1.5;
 constexpr double misfit_share = 0.1;
 /// A node whose residual is this many times the median belongs to a flaw.
 constexpr double flawed_over_median = 10.0;
+/// A mean residual of this many medians shows a flaw or a corner. A seam has thousands.
+constexpr double local_over_median = 100.0;
 /// The error of a stalled order over its residual, on cavities, wakes and turbulence: from 2 to 5.
 constexpr double most_stalled_hiding = 3.0;
 /// The short waves that a slow moment hides are mostly those that order 0 itself has magnified, and
@@ -84,7 +86,8 @@ bool Search::settle() {
     }
     if (now.mean <= goal.mean) return true;
     hidden_ = hiding * now.mean;
-    found_.is_local = now.median <= goal.median;
+    // The waves of a plain wall fade slowly, and a node at one of their zeros would be left out.
+    found_.is_local = now.median <= goal.median && now.mean > local_over_median * now.median;
     if (found_.is_local) rough_nodes_ = iteration_.nodes_between(goal.median, INFINITY);
     return false;
   }
