@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "geometry/formula.hpp"
+#include "lattice/boundary/outlook.hpp"
 #include "lattice/row_ops.hpp"
 #include "lattice/single_precision.hpp"
 #include "lattice/sweep.hpp"
@@ -64,33 +65,17 @@ CarriedScalar::CarriedScalar(Lattice& lattice, ScalarModel model)
 
 double CarriedScalar::coming_change() const {
   const Decomposition& grid = lattice_->decomposition();
-  double change = 0.0;
-  double size = 0.0;
-  const auto follow = [&](const ScalarModel::Given& given, const Vector3& point, double zero) {
-    const auto now = static_cast<double>(lattice_->time());
-    try {
-      const double present = given.value(point, now);
-      for (int k = 0; k <= 80; ++k) {
-        const double later = given.value(point, now + std::pow(1.3, k));
-        change = std::max(change, std::abs(later - present));
-        size = std::max(size, std::abs(later - zero));
-      }
-    } catch (const std::exception&) {
-      return;  // the run reports the failure if it gets that far
-    }
-  };
-  const auto share = [&] {
-    const double most = maximum(grid.comm(), std::exchange(change, 0.0));
-    const double largest = maximum(grid.comm(), std::exchange(size, 0.0));
-    return most > 0.0 ? most / std::max(largest, most) : 0.0;
-  };
-  links_.visit_unsteady(
-      [&](const auto& given, const Vector3& at) { follow(given, at, model_.level); });
-  const double of_values = share();
+  Outlook values(*lattice_);
+  links_.visit_unsteady([&](const auto& given, const Vector3& at) {
+    values.follow([&](double time) { return Vector3{given.value(at, time)}; }, {model_.level});
+  });
+  Outlook sources(*lattice_);
   const std::size_t nodes = model_.source.uniform ? 1 : populations_.nodes();
-  for (std::size_t node = 0; node < nodes && model_.source.unsteady; ++node)
-    follow(model_.source, as_point(grid.local().position(node)), 0.0);
-  return std::max(of_values, share());
+  for (std::size_t node = 0; node < nodes && model_.source.unsteady; ++node) {
+    const Vector3 at = as_point(grid.local().position(node));
+    sources.follow([&](double time) { return Vector3{model_.source.value(at, time)}; });
+  }
+  return std::max({values.share(), sources.share()});  // a list, so that all ranks keep one order
 }
 
 template <class Step>

@@ -6,6 +6,7 @@
 #include "base/indexing.hpp"
 #include "geometry/held_values.hpp"
 #include "lattice/boundary/link_finder.hpp"
+#include "lattice/boundary/outlook.hpp"
 #include "parallel/collective.hpp"
 
 namespace enskog {
@@ -122,41 +123,22 @@ bool has_moving_boundary(const Lattice& lattice) {
 double coming_change(const Lattice& lattice) {
   const Decomposition& grid = lattice.decomposition();
   const Boundaries& given = lattice.boundaries();
-  double change = 0.0;
-  double size = 0.0;
-  const auto follow = [&](const auto& value_at) {
-    const auto now = static_cast<double>(lattice.time());
-    try {
-      const Vector3 a = value_at(now);
-      for (int k = 0; k <= 80; ++k) {
-        const Vector3 b = value_at(now + std::pow(1.3, k));
-        change = std::max(change, std::hypot(b[0] - a[0], b[1] - a[1], b[2] - a[2]));
-        size = std::max(size, std::hypot(b[0], b[1], b[2]));
-      }
-    } catch (const std::exception&) {
-      return;  // the run reports the failure if it gets that far
-    }
-  };
-  const auto share = [&] {
-    const double most = maximum(grid.comm(), change);
-    return most > 0.0 ? most / std::max(maximum(grid.comm(), size), most) : 0.0;
-  };
+  Outlook velocities(lattice);
   if (given.unsteady_inlet || given.unsteady_wall) {
     LinkFinder finder(grid, lattice.model(), lattice.walls(), given);
     for (const MovingLink& link : find_moving_links(grid, finder).links) {
-      follow([&](double time) { return link.velocity.at(link.point, time); });
+      velocities.follow([&](double time) { return link.velocity.at(link.point, time); });
     }
   }
-  const double of_velocity = share();
-  change = size = 0.0;
+  Outlook pressures(lattice);
   for (int face = 0; face < 6 && given.unsteady_outlet; ++face) {
     if (given.faces[face] != Face::outlet) continue;
     for_each_face_node(grid, lattice.walls(), face, [&](std::size_t, const Vector3& point) {
-      follow([&](double time) { return Vector3{given.outlet_density(point, time) - 1.0}; });
+      pressures.follow(
+          [&](double time) { return Vector3{given.outlet_density(point, time) - 1.0}; });
     });
   }
-  const double of_pressure = share();
-  change = size = 0.0;
+  Outlook forces(lattice);
   const auto solid = lattice.solid();
   for (const Boundaries::Acceleration& force : given.acceleration) {
     if (!force.unsteady) continue;
@@ -165,11 +147,11 @@ double coming_change(const Lattice& lattice) {
     for (std::size_t node = 0; node < nodes; node += (nodes / most_samples) | 1U) {
       if (!solid.empty() && solid[node] != 0) continue;
       const Vector3 point = as_point(grid.local().position(node));
-      follow([&](double time) { return Vector3{force.value(point, time)}; });
+      forces.follow([&](double time) { return Vector3{force.value(point, time)}; });
       if (force.uniform) break;
     }
   }
-  return std::max({of_velocity, of_pressure, share()});
+  return std::max({velocities.share(), pressures.share(), forces.share()});
 }
 
 BoundarySpeeds boundary_speeds(const Lattice& lattice, std::span<const double> times) {

@@ -5,7 +5,7 @@
 // 2. Short waves, which walls and turbulence make, fall only by the collision's own decay, and no
 //    polynomial beats that. If any are left, one long run with held fields lets them decay.
 // 3. Rising orders then add the part of v that its change in time brings, while their residuals
-// fall.
+//    fall.
 //
 // After n steps a node depends only on those within n. So a flaw spoils nothing further away, as
 // long as the long run is not taken there.

@@ -91,7 +91,6 @@ Tunnel tunnel_with_ball(const Decomposition& grid) {
   return tunnel;
 }
 
-// Grains at random places leave the share exp(-their volume / the grid's) of the grid free.
 Field developed_fields(Lattice& tunnel) {
   constexpr int steps = 400;
   Field fields = allocate(tunnel.decomposition(), tunnel.field_count());
@@ -102,6 +101,7 @@ Field developed_fields(Lattice& tunnel) {
   return restrict(tunnel, state);
 }
 
+// Grains at random places leave the share exp(-their volume / the grid's) of the grid free.
 Walls rock_walls(const Decomposition& grid) {
   constexpr int radius = 6;
   constexpr double porosity = 0.2;
